@@ -1,0 +1,2 @@
+description: Dallas, Austin and San Antonio, supplied directly from the coast
+extends: _base

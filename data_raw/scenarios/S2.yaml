@@ -1,0 +1,6 @@
+description: Distant, thin demand in the Panhandle, North Texas and the far west
+extends: _base
+demand:
+  regions: [1, 3, 8]
+basis:
+  demand.regions: "published: the paper"

@@ -1,0 +1,64 @@
+"""The answer to a `Problem`, and how good it is proven to be."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+Status = Literal["optimal", "time_limit"]
+
+COST_COMPONENTS = (
+    "pipeline_capital",
+    "truck_capital",
+    "fuel",
+    "labour",
+    "pipeline_maintenance",
+    "conditioning",
+    "loss",
+    "co2",
+    "imbalance",
+    "salvage",
+    "offtake",
+)
+PENALTY_COMPONENTS = ("loss", "co2", "imbalance")  # counted in the LCOH, but not money paid for transport
+
+
+class NoPlanError(Exception):
+    """The inputs allow no LCOH: nothing can be delivered, or the required lines cannot all be built."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(key, cause)
+        self.key = key  # the scenario key most to blame
+        self.cause = cause
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The tables have the columns of the warehouse tables of the same names, without `scenario`."""
+
+    status: Status  # `optimal` only if `gap` is within the gap asked for
+    lcoh_usd_per_kg: float
+    lower_bound_usd_per_kg: float  # proven: no plan has a lower LCOH
+    gap: float  # (LCOH - lower bound) / |LCOH|
+    total_cost_usd: float  # present value
+    unmet_kg: float  # over all years, not discounted
+    build_seconds: float
+    solver_seconds: float
+    # year, origin, destination, mode, distance_km, shipped_kg, lost_kg, co2_kg; only routes in use
+    flows: pd.DataFrame
+    # origin, destination, size, length_km, start_year, open_year, last_year (may lie past the horizon),
+    # capacity_kg_per_year, existing; an existing line has no start_year or open_year (nullable Int64)
+    pipelines: pd.DataFrame
+    # year, mode, bought, retired, in_service; every year and type. `retired` served last in the year before
+    fleet: pd.DataFrame
+    # year, component, cost_usd, present_value_usd; every year and component (`offtake` only with buyers).
+    # Salvage stands in the year that its asset is paid for
+    costs: pd.DataFrame
+    # year, site, demand_kg, delivered_kg (demand - shortage), shortage_kg, surplus_kg; every demand site
+    balances: pd.DataFrame
+    # site, role, latitude, longitude, hub
+    sites: pd.DataFrame
+    # year, buyer, site, sold_kg, revenue_usd; every year and buyer
+    offtake: pd.DataFrame
+    # year, site, shortage_kg, cause; only where there is a shortage
+    unmet: pd.DataFrame

@@ -1,0 +1,26 @@
+"""Everything that determines a plan."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from h2_pipeline.network import Network
+from h2_pipeline.scenario import Settings
+
+# Part of every fingerprint. Raise it with any change that can alter a result, so that old solves are redone.
+MODEL_VERSION = 1
+
+
+class Start(NamedTuple):
+    origin: str
+    destination: str
+    size: str
+    start_year: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    settings: Settings  # with numbers in place of `from_data`
+    network: Network
+    # A stress test: exactly these pipelines are started and no others, whatever the build limits and
+    # the required and forbidden lines say.
+    fixed_starts: tuple[Start, ...] | None = None

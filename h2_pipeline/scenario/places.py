@@ -1,0 +1,156 @@
+"""The keys that say where hydrogen is made, wanted and routed."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, StrictFloat, Tag, model_validator
+
+from h2_pipeline.scenario.section import Section
+from h2_pipeline.scenario.values import (
+    Amount,
+    Lifetime,
+    Name,
+    Pair,
+    Positive,
+    PositiveCount,
+    Series,
+    Share,
+    ShareSeries,
+)
+
+# Tags of union branches. They start with "<" so that fault messages can leave them out of a key's path.
+_TEXT, _LIST, _MAP = "<text>", "<list>", "<map>"
+
+
+def _shape(value: Any) -> str:
+    return _TEXT if isinstance(value, str) else _MAP if isinstance(value, dict) else _LIST
+
+
+_AllCounties = Annotated[Literal["all"], Tag(_TEXT)]
+_CountyList = Annotated[tuple[Name, ...], Field(min_length=1), Tag(_LIST)]
+_CountyShares = Annotated[dict[Name, Share], Field(min_length=1), Tag(_MAP)]
+_BY_SHAPE = Discriminator(
+    _shape, custom_error_type="shape", custom_error_message="expected a list such as [a, b], not a map"
+)
+
+
+def _exactly_one(section: Section, *keys: str) -> None:
+    given = [key for key in keys if getattr(section, key) is not None]
+    if len(given) != 1:
+        raise ValueError(f"give exactly one of {', '.join(keys)}; found {' and '.join(given) or 'none'}")
+
+
+class _CountyRule(Section):
+    regions: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    """Take the counties of these regions, by number or name."""
+    largest: PositiveCount | None = None
+    """Keep only this many counties, the most populous, of each region (or of `counties: all`)."""
+
+    def _check_choice(self, *keys: str) -> None:
+        _exactly_one(self, *keys)
+        if self.largest and self.regions is None and getattr(self, "counties", None) != "all":
+            raise ValueError("largest goes with regions or with counties: all")
+
+
+class CountyChoice(_CountyRule):
+    counties: Annotated[_AllCounties | _CountyList, _BY_SHAPE] | None = None
+    """Counties by name or FIPS code, or `all` for every county that is not a supply site."""
+
+    @model_validator(mode="after")
+    def _one_choice(self) -> Self:
+        self._check_choice(*(key for key in ("file", "counties", "regions") if hasattr(self, key)))
+        return self
+
+
+class Supply(_CountyRule):
+    file: Name | None = None
+    """A site file with `capacity_kg`."""
+    counties: Annotated[_AllCounties | _CountyList | _CountyShares, _BY_SHAPE] | None = None
+    """`{county: share}` with shares that sum to 1; a list, or `all`, shares equally."""
+    margin: Amount | None = None
+    """With counties or regions: total capacity is total demand times (1 + margin)."""
+
+    @model_validator(mode="after")
+    def _one_choice(self) -> Self:
+        self._check_choice("file", "counties", "regions")
+        if self.file is None and self.margin is None:
+            raise ValueError("margin is missing: the share by which supply exceeds demand, such as 0.05")
+        if isinstance(self.counties, dict) and abs(sum(self.counties.values()) - 1) > 1e-6:
+            raise ValueError(f"the shares of counties must sum to 1; found {sum(self.counties.values()):g}")
+        return self
+
+
+class Demand(CountyChoice):
+    file: Name | None = None
+    """A site file with `demand_kg`."""
+    population_method: Literal["county_trends", "state_rate"] = "county_trends"
+    """`county_trends`, reconciled to regional projections, or the paper's one `state_rate`."""
+    projection: Literal["low", "mid", "high"] = "mid"
+    """Which of the state demographer's projections to follow."""
+    commuter_share: Share | None = None
+    """Share of the population that drives."""
+    km_per_year: Amount | None = None
+    """Distance driven by each, km a year."""
+    kg_per_km: Amount | None = None
+    """Hydrogen used by a fuel-cell car, kg/km."""
+    fcev_share: ShareSeries | None = None
+    """Fuel-cell cars as a share of all cars or, with `vehicle_life_years`, of new sales."""
+    vehicle_life_years: Lifetime | None = None
+    """Years that a car stays on the road. With it, demand follows the fleet and not its sales."""
+    match_total: CountyChoice | None = None
+    """Scale each year's demand to the total of these other counties."""
+    scale: Series = 1.0
+    """Multiplies the demand of the file or the forecast, but not `extra_file`."""
+    extra_file: Name | None = None
+    """A site file of further demand (heavy trucks, industry), added last."""
+
+    @model_validator(mode="after")
+    def _forecast_keys(self) -> Self:
+        needed = ("commuter_share", "km_per_year", "kg_per_km", "fcev_share")
+        missing = [key for key in needed if getattr(self, key) is None]
+        if missing and (self.file is None or self.match_total):
+            raise ValueError(f"demand from population needs {', '.join(missing)}; `extends: _base` has them")
+        return self
+
+
+class GivenHub(Section):
+    latitude: Annotated[StrictFloat, Field(ge=-90, le=90)]
+    """Degrees north."""
+    longitude: Annotated[StrictFloat, Field(ge=-180, le=180)]
+    """Degrees east; negative in the Americas."""
+    serves: tuple[Name, ...]
+    """The demand sites that it serves."""
+
+
+class Hubs(Section):
+    count: PositiveCount | None = None
+    """How many hubs K-means finds. They are named `Hub 1`, `Hub 2`, ... by falling demand."""
+    demand_similarity: Amount = 0.0
+    """K-means weight of similar demand level; at 1 it counts as much as location."""
+    sites: dict[Name, GivenHub] | None = None
+    """Hubs by name, in place of `count`."""
+
+    @model_validator(mode="after")
+    def _one_choice(self) -> Self:
+        _exactly_one(self, "count", "sites")
+        return self
+
+
+class Trunk(Section):
+    corridors: (
+        Annotated[Annotated[Name, Tag(_TEXT)] | Annotated[tuple[Pair, ...], Tag(_LIST)], _BY_SHAPE] | None
+    ) = None
+    """Where pipelines may run: a list of `[site, site]`, or a route file. Without it they are proposed."""
+    terminals: tuple[Name, ...] = ()
+    """Demand sites from which trucks may leave."""
+
+
+class Buyer(Section):
+    site: Name
+    """The hub or demand site where it buys."""
+    limit_kg_per_year: Series
+    """The most that it takes, kg a year."""
+    price_usd_per_kg: Series
+    """What it pays towards transport, $/kg: its price less the cost of making the hydrogen."""
+
+
+DetourFactor = Annotated[Positive, Field(ge=1, le=10)]

@@ -1,0 +1,147 @@
+"""Every key of a scenario, with its type, unit and meaning."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, StrictBool, ValidationInfo, field_validator
+
+from h2_pipeline import limits
+from h2_pipeline.scenario.equipment import Pipeline, Truck
+from h2_pipeline.scenario.places import Buyer, Demand, DetourFactor, Hubs, Supply, Trunk
+from h2_pipeline.scenario.section import Section
+from h2_pipeline.scenario.values import BelowOne, Ceiling, Name, Positive, Series, Year, Yearly
+
+PIPELINE = "pipeline"  # the one mode that is not a truck type
+
+
+class Prices(Section):
+    fuel_series: Name | None = None
+    """The series in `data_raw/fuel_prices/` that `from_data` means."""
+    fuel_year: Year | None = None
+    """The year whose mean price is taken; without it, the last full year."""
+    wage_area: Name | None = None
+    """The area in `data_raw/wages/` that `from_data` means."""
+    wage_year: Year | None = None
+    """The year of the wage; without it, the newest."""
+
+
+class Penalties(Section):
+    loss_usd_per_kg: Series
+    """Value of hydrogen lost on the way, $/kg."""
+    co2_usd_per_kg: Series
+    """Price of CO2, $/kg."""
+    imbalance_usd_per_kg: Series
+    """Penalty on shortage and on surplus, $/kg."""
+
+
+class PrintedEquations(Section):
+    fleet: StrictBool = False
+    """Size the fleet by trips times 2L / (speed + loading time)."""
+    co2: StrictBool = False
+    """Count fuel CO2 as trucks in service times the one-way length of every truck route."""
+    denominator: StrictBool = False
+    """Divide cost by the undiscounted kg shipped towards demand sites."""
+
+
+class Solver(Section):
+    name: Literal["scip", "highs"] = "scip"
+    """The solver."""
+    gap: BelowOne = 0.001
+    """Stop once the LCOH is proven within this share of the best possible."""
+    time_limit_s: Positive = 300.0
+    """Stop after this many seconds, with the best plan so far and its true gap."""
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _any_case(cls, name: object) -> object:
+        return name.lower() if isinstance(name, str) else name
+
+
+class Settings(Section):
+    description: str = ""
+    """One line on what the scenario asks. Not inherited."""
+    on_demand: StrictBool = False
+    """Keep it out of a bare `run` and of the schedules. Not inherited."""
+    first_year: Year
+    """First year of the plan; money is discounted to it."""
+    last_year: Year
+    """Last year of the plan, included."""
+    discount_rate: BelowOne
+    """Real discount rate a year, as a share."""
+    salvage: StrictBool
+    """Credit the part of an asset's life that lies past `last_year`."""
+    network: Literal["direct", "hubs", "trunk"]
+    """Which routes are candidates."""
+    detour_factor: DetourFactor = 1.0
+    """A route's length over the geodesic between its ends."""
+    lengths_file: Name | None = None
+    """A route file of true `pipe_km` and `road_km`, which replace the computed lengths."""
+    supply: Supply
+    """Where hydrogen is made."""
+    demand: Demand
+    """Where hydrogen is wanted."""
+    hubs: Annotated[Hubs | None, Field(validate_default=True)] = None
+    """The hubs of `network: hubs`."""
+    trunk: Trunk = Trunk()
+    """The corridors and terminals of `network: trunk`."""
+    offtake: dict[Name, Buyer] = Field(default_factory=dict)
+    """Buyers of spare hydrogen, by name."""
+    prices: Prices = Prices()
+    """Which ingested prices `from_data` means."""
+    pipeline: Pipeline
+    """Pipelines."""
+    trucks: dict[Name, Truck]
+    """Truck types, by any name."""
+    penalties: Penalties
+    """Costs that are counted but not paid to a supplier."""
+    co2_ceiling_kg_per_site: Ceiling | None = None
+    """Most CO2 of the routes that end at a demand site, kg a year: for all sites, or `{site: ceiling}`."""
+    printed_equations: PrintedEquations = PrintedEquations()
+    """The paper's equations as printed, in place of the corrected ones. For replication only."""
+    solver: Solver = Solver()
+    """How hard to look."""
+
+    @field_validator("last_year")
+    @classmethod
+    def _horizon(cls, last_year: int, info: ValidationInfo) -> int:
+        first_year = info.data.get("first_year", last_year)
+        if last_year < first_year:
+            raise ValueError(f"{last_year} is before first_year, {first_year}")
+        if last_year - first_year >= limits.YEARS:
+            raise ValueError(f"the horizon is longer than the limit of {limits.YEARS} years")
+        return last_year
+
+    @field_validator("hubs")
+    @classmethod
+    def _hubs_for_hubs(cls, hubs: Hubs | None, info: ValidationInfo) -> Hubs | None:
+        if hubs is None and info.data.get("network") == "hubs":
+            raise ValueError("network: hubs needs hubs.count or hubs.sites")
+        return hubs
+
+    @field_validator("trucks")
+    @classmethod
+    def _truck_names(cls, trucks: dict[str, Truck]) -> dict[str, Truck]:
+        if PIPELINE in trucks:
+            raise ValueError(f"a truck type cannot be called {PIPELINE!r}: results use that name")
+        return dict(sorted(trucks.items()))
+
+    @property
+    def years(self) -> np.ndarray:
+        return np.arange(self.first_year, self.last_year + 1)
+
+    def co2_ceiling(self, site: str) -> Yearly | None:
+        """The ceiling of one demand site; None where it has none."""
+        return self.site_ceilings().get(site) if self._ceiling_by_site else self._common_ceiling
+
+    def site_ceilings(self) -> dict[str, Yearly]:
+        """The ceilings given site by site; empty where one ceiling holds for all."""
+        return dict(self.co2_ceiling_kg_per_site) if self._ceiling_by_site else {}  # type: ignore[arg-type]
+
+    @property
+    def _ceiling_by_site(self) -> bool:
+        ceiling = self.co2_ceiling_kg_per_site
+        return isinstance(ceiling, dict) and all(isinstance(key, str) for key in ceiling)
+
+    @property
+    def _common_ceiling(self) -> Yearly | None:
+        return self.co2_ceiling_kg_per_site  # type: ignore[return-value]
