@@ -8,6 +8,8 @@ import pandas as pd
 
 from h2_pipeline.errors import Faults
 
+_SAME_PLACE_DEGREES = 1.0  # about the reach of a large county from its middle
+
 
 @dataclass(frozen=True)
 class Sites:
@@ -21,6 +23,10 @@ class Sites:
 class Market:
     supply: Sites
     demand: Sites
+
+
+def same_place(one: pd.Series, other: pd.Series) -> bool:
+    return all(abs(one[axis] - other[axis]) <= _SAME_PLACE_DEGREES for axis in ("latitude", "longitude"))
 
 
 def sites_from_rows(rows: pd.DataFrame, amount: str, years: np.ndarray, file: Path) -> Sites:

@@ -1,0 +1,110 @@
+"""A scenario's `supply` and `demand` keys -> sites with kg in each year."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from h2_pipeline.errors import Faults, InputError
+from h2_pipeline.forecast.counties import Atlas, CountyData, uses_counties
+from h2_pipeline.forecast.extra import with_extra
+from h2_pipeline.forecast.sites import Market, Sites, same_place, sites_from_rows
+from h2_pipeline.forecast.vehicles import kg_per_person
+from h2_pipeline.scenario import Scenario, by_year
+from h2_pipeline.sources import read_extra_demand, read_sites
+
+
+def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Market:
+    """Demand is the file's or the counties', then matched to a total, then scaled, then added to."""
+    settings = scenario.settings
+    atlas = _atlas(scenario, county_data)
+    faults = Faults()
+    plant_counties: list[str] = []
+    extra: tuple[pd.DataFrame, Path] | None = None
+    supply = demand = total_kg = None
+    with faults.collecting():
+        supply, plant_counties = _supply(scenario, atlas)
+    with faults.collecting():
+        demand = _demand(scenario, atlas, plant_counties)
+    with faults.collecting():
+        if atlas and settings.demand.match_total:
+            matched = atlas.chosen("demand.match_total", settings.demand.match_total, plant_counties)
+            total_kg = _car_kg(scenario, atlas, "demand.match_total", matched).sum()
+    with faults.collecting():
+        if settings.demand.extra_file:
+            file = scenario.named_file("demand.extra_file")
+            extra = read_extra_demand(file), file
+    with faults.collecting():
+        if supply and demand:
+            demand = _scaled(scenario, demand, total_kg)
+            demand = with_extra(demand, supply.places, atlas, *extra) if extra else demand
+    if faults.found or supply is None or demand is None:
+        raise InputError(*faults.found)
+    if settings.supply.file is None:
+        supply = Sites(supply.places, supply.kg * demand.kg.sum() * (1 + (settings.supply.margin or 0)))
+    return Market(supply, demand)
+
+
+def _atlas(scenario: Scenario, data: CountyData | None) -> Atlas | None:
+    if not uses_counties(scenario.settings):
+        return None
+    if data is None or data.counties.empty:
+        key = "demand" if scenario.settings.supply.file else "supply"
+        cause = "is chosen by county, but data_raw/counties lists none; give a site `file` instead"
+        raise InputError(scenario.fault(key, cause))
+    return Atlas(scenario, data)
+
+
+def _supply(scenario: Scenario, atlas: Atlas | None) -> tuple[Sites, list[str]]:
+    """The plants and their counties. Plants chosen by county hold their share of supply in place of kg."""
+    choice, years = scenario.settings.supply, scenario.settings.years
+    if choice.file or atlas is None:
+        plants = _from_file(scenario, "supply.file", "capacity_kg")
+        return plants, _counties_among(plants.places, atlas) if atlas else []
+    counties = atlas.chosen("supply", choice)
+    weights = list(choice.counties.values()) if isinstance(choice.counties, dict) else [1.0] * len(counties)
+    shares = np.outer(weights, np.ones(len(years))) / sum(weights)
+    return _at_counties(atlas, pd.DataFrame(shares, index=counties, columns=years)), counties
+
+
+def _counties_among(places: pd.DataFrame, atlas: Atlas) -> list[str]:
+    """A name alone does not make a site a county: Houston is far from Houston County."""
+    found = {fips: site for site in places.index if (fips := atlas.find(site))}
+    return [fips for fips, site in found.items() if same_place(places.loc[site], atlas.places.loc[fips])]
+
+
+def _demand(scenario: Scenario, atlas: Atlas | None, plant_counties: list[str]) -> Sites:
+    choice = scenario.settings.demand
+    if choice.file or atlas is None:
+        return _from_file(scenario, "demand.file", "demand_kg")
+    counties = atlas.chosen("demand", choice, plant_counties)
+    if both := [atlas.names[fips] for fips in counties if fips in plant_counties]:
+        cause = "is a supply site too; leave it out, or put its demand in extra_file under another name"
+        raise InputError(*(scenario.fault("demand.counties", f"{name!r} {cause}") for name in both))
+    return _at_counties(atlas, _car_kg(scenario, atlas, "demand", counties))
+
+
+def _scaled(scenario: Scenario, demand: Sites, total_kg: pd.Series | None) -> Sites:
+    factor = by_year(scenario.settings.demand.scale, scenario.settings.years)
+    if total_kg is not None:
+        own_kg = demand.kg.sum()
+        if len(empty := own_kg.index[(own_kg == 0) & (total_kg > 0)]):
+            cause = f"the demand sites want nothing in {empty[0]}, so no scale brings them to that total"
+            raise InputError(scenario.fault("demand.match_total", cause))
+        factor = factor * (total_kg / own_kg.replace(0, 1)).to_numpy()
+    return Sites(demand.places, demand.kg * factor)
+
+
+def _car_kg(scenario: Scenario, atlas: Atlas, key: str, counties: list[str]) -> pd.DataFrame:
+    return atlas.people(key, counties) * kg_per_person(scenario.settings.demand, scenario.settings.years)
+
+
+def _from_file(scenario: Scenario, key: str, amount: str) -> Sites:
+    file = scenario.named_file(key)
+    return sites_from_rows(read_sites(file, amount), amount, scenario.settings.years, file)
+
+
+def _at_counties(atlas: Atlas, kg: pd.DataFrame) -> Sites:
+    names = pd.Index(atlas.names[kg.index], name="site")
+    places = atlas.places.loc[kg.index].set_axis(names)
+    return Sites(places.sort_index(), kg.set_axis(names).rename_axis(columns=None).sort_index())
