@@ -1,3 +1,42 @@
 """A file as a publisher or a person saved it -> a tidy table."""
 
-from h2_pipeline.sources.tidy import *  # noqa: F403
+from h2_pipeline.sources.counties import read_counties, read_regions
+from h2_pipeline.sources.county_names import county_finder
+from h2_pipeline.sources.downloads.refreshing import Outcome, last_refresh, refresh
+from h2_pipeline.sources.downloads.settings import Download, load_downloads
+from h2_pipeline.sources.folders import Reading, data_files
+from h2_pipeline.sources.fuel_files import read_fuel_price_series
+from h2_pipeline.sources.fuel_prices import fuel_price, main_fuel_prices
+from h2_pipeline.sources.fuel_series import GULF_COAST_DIESEL
+from h2_pipeline.sources.population import read_population
+from h2_pipeline.sources.projections import read_county_projections, read_projections
+from h2_pipeline.sources.quotes import Quote
+from h2_pipeline.sources.routes import read_routes
+from h2_pipeline.sources.sites import read_extra_demand, read_sites
+from h2_pipeline.sources.wages import read_wages, wage
+
+__all__ = [
+    "GULF_COAST_DIESEL",
+    "Download",
+    "Outcome",
+    "Quote",
+    "Reading",
+    "county_finder",
+    "data_files",
+    "fuel_price",
+    "last_refresh",
+    "load_downloads",
+    "main_fuel_prices",
+    "read_counties",
+    "read_county_projections",
+    "read_extra_demand",
+    "read_fuel_price_series",
+    "read_population",
+    "read_projections",
+    "read_regions",
+    "read_routes",
+    "read_sites",
+    "read_wages",
+    "refresh",
+    "wage",
+]

@@ -1,0 +1,1 @@
+"""Fetch the publishers' newest files, and keep the last good data whatever goes wrong."""

@@ -1,0 +1,142 @@
+"""Site files: where hydrogen is made or wanted, and how much in each year."""
+
+import re
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from h2_pipeline import limits
+from h2_pipeline.errors import Fault, InputError
+from h2_pipeline.sources.coordinates import COORDINATE_NAMES, read_coordinates
+from h2_pipeline.sources.tables.cells import key_of, shown
+from h2_pipeline.sources.tables.finding import only_header
+from h2_pipeline.sources.tables.layout import Header, Names
+from h2_pipeline.sources.tables.numbers import Quantity
+from h2_pipeline.sources.tables.table import YEAR, Table
+
+Amount = Literal["demand_kg", "capacity_kg"]
+
+_KG = Quantity(most=1e15, unit=r"kg(?: ?(?:/|per) ?(?:year|yr|y|a))?")
+_YEARLY = ("", "_per_year", "_per_yr", "_per_y", "_per_a", "_year", "_yr", "_a_year")
+_OTHER_UNIT = re.compile(
+    r"\b(tonnes?|tons?|kt|mt|thousands?|millions?|lbs?|pounds|[mgt]wh|mmbtu|n?m3)\b|\(t\)|\bt/"
+    r"|(/|\bper )(day|d|week|month|hour|h)\b|\bdaily\b",
+    re.IGNORECASE,
+)
+
+
+def read_sites(path: Path, amount: Amount) -> pd.DataFrame:
+    """Columns site, latitude, longitude, year (NA if the file has no years) and the amount."""
+    return _read(Path(path), amount, needs_place=True)
+
+
+def read_extra_demand(path: Path) -> pd.DataFrame:
+    """As `read_sites`, but a row that adds to a site known already may leave its coordinates out."""
+    return _read(Path(path), "demand_kg", needs_place=False)
+
+
+def _read(path: Path, amount: Amount, *, needs_place: bool) -> pd.DataFrame:
+    table = _site_table(path, amount, needs_place=needs_place)
+    sites = table.texts("site", required=True)
+    _refuse_past(path, len(set(sites)), limits.SITES, "sites")
+    latitudes, longitudes = read_coordinates(table, may_be_empty=not needs_place)
+    has_years = any(table.texts("year"))
+    frame = table.frame(
+        site=sites,
+        latitude=latitudes,
+        longitude=longitudes,
+        year=table.numbers("year", YEAR, may_be_empty=not has_years),
+        **{amount: table.numbers(amount, _KG)},
+    )
+    _refuse_past(path, frame["year"].nunique(), limits.YEARS, "years")
+    places = table.distinct(
+        frame.dropna(subset=["latitude", "longitude"]), ["site"], ["latitude", "longitude"]
+    )
+    _refuse_twins(table, places)
+    _refuse_strays(table, places)
+    frame = table.distinct(frame, ["site", "year"] if has_years else ["site"], [amount])
+    table.raise_faults()
+    frame = frame[["site", "year", amount]].merge(places[["site", "latitude", "longitude"]], how="left")
+    frame = frame[["site", "latitude", "longitude", "year", amount]].astype({"year": "Int64"})
+    return frame.sort_values(["site", "year"], ignore_index=True)
+
+
+def _site_table(path: Path, amount: Amount, *, needs_place: bool) -> Table:
+    word = amount.removesuffix("_kg")
+    names: Names = {
+        "site": ("site_name", "name", "plant", "station", "county"),
+        **COORDINATE_NAMES,
+        "year": ("years", "yr", "calendar_year"),
+        amount: [f"{stem}{per}" for stem in (amount, f"annual_{amount}", f"{word}_in_kg") for per in _YEARLY],
+        "unit": ("units",),
+    }
+    needed = ["site", "latitude", "longitude"] if needs_place else ["site"]
+
+    def year_columns(header: Header) -> dict[int, int]:
+        return header.years(lambda words: words <= {word, "kg", "per", "year", "yr", "y", "x"})
+
+    def missing(header: Header) -> list[str]:
+        found = header.positions(names)
+        return [name for name in needed + [amount] * (not year_columns(header)) if name not in found]
+
+    header = only_header(path, missing, prefer=["demand"] if word == "demand" else ["supply", "capacity"])
+    table = Table(header, names)
+    _refuse_other_units(table, amount)
+    if amount not in table:
+        _refuse_unread_years(table, year_columns(header), amount)
+        table.unpivot(year_columns(header), amount)
+    elif year_columns(header):
+        table.refuse(None, f"has both {amount} and a column for each year; keep one or the other")
+    else:
+        table.refuse_misspelt(["year", "latitude", "longitude"])
+    return table
+
+
+def _refuse_other_units(table: Table, amount: Amount) -> None:
+    """Bare years as headings carry no unit, so a title or a unit column may be all that gives it."""
+    if amount not in table and (other := _OTHER_UNIT.search(table.header.title)):
+        table.refuse(None, f"the title says {other[0]!r}, but amounts must be in kg a year")
+    for number, unit in zip(table.row_numbers, table.texts("unit"), strict=True):
+        if re.search(r"[^\W\d]", unit) and key_of(unit) not in {f"kg{per}" for per in _YEARLY}:
+            table.refuse(number, f"the unit is {shown(unit)}, but amounts must be in kg a year")
+
+
+def _refuse_unread_years(table: Table, read: dict[int, int], amount: Amount) -> None:
+    """A year left out for an odd heading would be filled in from its neighbours unseen."""
+    for position, year in table.header.years(lambda _: True).items():
+        if year not in read.values():
+            label = shown(table.header.labels[position])
+            table.refuse(None, f"the column {label} is not known; call it {year} if it holds {amount}")
+
+
+def _refuse_past(path: Path, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(Fault(path, "", f"has {count:,} {what}, more than the limit of {limit:,}"))
+
+
+def _refuse_twins(table: Table, places: pd.DataFrame) -> None:
+    """Austin and AUSTIN on one spot would count one site's amount twice."""
+    first: dict[tuple[str, float, float], str] = {}
+    for site, latitude, longitude, row in places[["site", "latitude", "longitude", "row"]].to_numpy():
+        other = first.setdefault((site.casefold(), latitude, longitude), site)
+        if other != site:
+            table.refuse(row, f"{shown(site)} is also spelled {shown(other)}; use one spelling")
+
+
+def _refuse_strays(table: Table, places: pd.DataFrame) -> None:
+    """A site far from the rest that would lie among them with its coordinates swapped or a sign put right."""
+    if len(places) < 3:
+        return
+    points = places[["latitude", "longitude"]].to_numpy()
+    centre = np.median(points, axis=0)
+    is_far = np.abs(points - centre).max(axis=1) > 30  # degrees
+    repairs = {
+        "latitude and longitude look swapped": points[:, ::-1],
+        "the longitude's sign looks wrong": points * [1, -1],
+        "the latitude's sign looks wrong": points * [-1, 1],
+    }
+    for cause, repaired in repairs.items():
+        for row in places["row"][is_far & (np.abs(repaired - centre).max(axis=1) < 8)]:
+            table.refuse(row, f"{cause}: the other sites lie near {centre[0]:.1f}, {centre[1]:.1f}")

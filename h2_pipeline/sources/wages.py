@@ -1,0 +1,110 @@
+"""The mean hourly wage of heavy truck drivers, from the BLS's occupational survey or a user's own file."""
+
+import math
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from h2_pipeline.errors import suggestion
+from h2_pipeline.sources.folders import DataFile, Reading, finished, read_kind
+from h2_pipeline.sources.kinds import WAGE_NAMES, Kind
+from h2_pipeline.sources.overlaps import settled
+from h2_pipeline.sources.quotes import Quote, listed, spans
+from h2_pipeline.sources.tables.cells import key_of
+from h2_pipeline.sources.tables.layout import Header
+from h2_pipeline.sources.tables.numbers import Quantity
+from h2_pipeline.sources.tables.table import Table
+from h2_pipeline.sources.vintages import read_vintages, years_in
+
+TRUCK_DRIVERS = "53-3032"  # heavy and tractor-trailer truck drivers
+_NATION = "U.S."
+_COLUMNS = {"area": "str", "year": "int64", "occupation": "str", "usd_per_hour": "float64", "source": "str"}
+_WAGE = Quantity(least=0.01, most=1000, unit=r"(?:\$|usd)? ?/ ?h(?:ou)?r?|\$|usd")
+_WITHHELD = frozenset({"*", "**", "#"})
+_AREA_SPELLINGS = {"tx": "texas", "us": "u_s", "usa": "u_s", "united_states": "u_s", "national": "u_s"}
+
+
+def read_wages(data_raw: Path) -> Reading:
+    reading = settled(
+        read_kind(data_raw, Kind.WAGES, _wages),
+        key=["area_key", "year"],
+        values=["usd_per_hour"],
+        rank=["is_published"],
+        remedy="remove one, or give its area another name",
+    )
+    return finished(reading, _COLUMNS, ["area", "year"])
+
+
+def wage(wages_table: pd.DataFrame, area: str, year: int | None) -> Quote:
+    """An area's mean wage in dollars an hour in `year`, or with None in its newest release."""
+    rows = wages_table[[_area_key(name) == _area_key(area) for name in wages_table["area"]] or slice(0)]
+    if rows.empty:
+        areas = wages_table["area"]
+        alike = [name for name in areas if _area_key(area) in _area_key(name)] or areas
+        held = f"there are {listed(alike)}{suggestion(area, areas)}" if len(areas) else "it holds none"
+        raise LookupError(f"no file in data_raw/wages/ holds a wage for {area!r}; {held}")
+    year = int(rows["year"].max()) if year is None else year
+    if year not in rows["year"].to_numpy():
+        raise LookupError(f"there is no wage for {area!r} in {year}, only in {spans(rows['year'])}")
+    row = rows[rows["year"] == year].iloc[0]
+    basis = f"mean hourly wage of heavy truck drivers ({TRUCK_DRIVERS}) in {row['area']}, {year}"
+    return Quote(float(row["usd_per_hour"]), f"{basis}, from {row['source']}")
+
+
+def _area_key(area: str) -> str:
+    return _AREA_SPELLINGS.get(key_of(area), key_of(area))
+
+
+def _wages(file: DataFile, header: Header) -> pd.DataFrame:
+    table = Table(header, WAGE_NAMES)
+    is_published = "h_mean" in header.keys
+    _keep_truck_drivers(table)
+    areas = _read_areas(table, is_published=is_published)
+    frame = table.frame(
+        area=areas,
+        area_key=[_area_key(area) for area in areas],
+        year=_read_years(table, file),
+        usd_per_hour=table.numbers("usd_per_hour", _WAGE, empty_marks=_WITHHELD),
+    )
+    frame = table.distinct(frame, ["area_key", "year"], ["usd_per_hour"])
+    table.raise_faults()
+    if len(withheld := frame[frame["usd_per_hour"].isna()]):
+        file.note(f"the wage is withheld for {listed(withheld['area'])}")
+    if "texas" not in frame["area_key"].to_numpy():
+        file.note(f"holds wages for {listed(areas)}, not Texas; used only by a scenario that names that area")
+    return frame.dropna(subset="usd_per_hour").assign(occupation=TRUCK_DRIVERS, is_published=is_published)
+
+
+def _keep_truck_drivers(table: Table) -> None:
+    """Across all industries and owners, which the BLS codes as 000000 and 1235."""
+    if "occupation" in table:
+        codes = table.texts("occupation_code" if "occupation_code" in table else "occupation")
+        table.keep(bool(re.search(r"53\D?3032|heavy.*truck", code, re.IGNORECASE)) for code in codes)
+    table.keep(not code.strip("0") for code in table.texts("industry"))
+    table.keep(code in ("", "1235") for code in table.texts("ownership"))
+    if not len(table):
+        table.refuse(
+            None, f"holds no wage of heavy truck drivers (occupation {TRUCK_DRIVERS}) across all industries"
+        )
+        table.raise_faults()
+
+
+def _read_areas(table: Table, *, is_published: bool) -> list[str]:
+    if "area" in table:
+        return table.texts("area_title" if "area_title" in table else "area", required=True)
+    if not is_published:  # the BLS's older national files have no such column
+        table.refuse(None, "no column 'area'; say where each wage is paid")
+    return [_NATION] * len(table)
+
+
+def _read_years(table: Table, file: DataFile) -> list[float]:
+    """The BLS dates a release only on its sheet of notes and in the file's name."""
+    if "year" in table:
+        table.texts("year", required=True)
+        return read_vintages(table, "year", otherwise=math.nan)
+    stated = re.findall(r"\bMay (\d{4})\b", f"{table.header.title} {file.title}")
+    years = [int(year) for year in stated] or years_in(table.header.sheet.name) or years_in(file.path.name)
+    if not years:
+        table.refuse(None, "gives no year; add a `year` column, or put the year in the file's name")
+    return [years[0] if years else math.nan] * len(table)
