@@ -1,0 +1,170 @@
+"""What differs between two solves: first what went in, then what came out."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from h2_pipeline.store.record import Record
+from h2_pipeline.store.tables.declaration import as_text
+from h2_pipeline.store.tables.solves import FIGURES
+from h2_pipeline.store.warehouse import Warehouse
+
+ABSENT = "(none)"
+_TOLERANCE = 1e-9  # relative; below it lies the noise of adding in another order
+_ROUND_OFF = 1e-6  # absolute, in kg, km or $; a solver's zero is seldom exact
+
+Row = tuple[str, str, str]
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Each frame has the text columns `item`, `a` and `b`, and a row only where the two differ."""
+
+    inputs: pd.DataFrame
+    results: pd.DataFrame
+
+
+def diff(warehouse: Warehouse, a: Record, b: Record) -> Difference:
+    first, second = _Solve(warehouse, a), _Solve(warehouse, b)
+    inputs = [
+        *_changes(first.settings(), second.settings(), exact=True),
+        *_changes(first.provenance(), second.provenance()),
+        *_changes(first.places(), second.places()),
+        *_yearly_changes(first.amounts(), second.amounts()),
+        *_changes(first.routes(), second.routes()),
+    ]
+    results = [
+        *_changes(first.figures(), second.figures()),
+        *_changes(first.costs(), second.costs()),
+        *_changes(first.pipelines(), second.pipelines()),
+        *_yearly_changes(first.trucks(), second.trucks()),
+    ]
+    return Difference(
+        *(pd.DataFrame(rows, columns=["item", "a", "b"], dtype="str") for rows in (inputs, results))
+    )
+
+
+@dataclass(frozen=True)
+class _Solve:
+    """A solve as maps from an item's name to its value."""
+
+    warehouse: Warehouse
+    record: Record
+
+    def _rows(self, table: str) -> Iterator[Any]:
+        return self.warehouse.read(self.record.solve_id, table).itertuples(index=False)
+
+    def settings(self) -> dict[str, Any]:
+        return dict(_flattened(self.record.settings))
+
+    def provenance(self) -> dict[str, str]:
+        hashes = {f"input {name}": digest[:12] for name, digest in self.record.input_hashes.items()}
+        return hashes | {f"version of {name}": number for name, number in self.record.versions.items()}
+
+    def places(self) -> dict[str, str]:
+        return {
+            f"site {row.site}": f"{row.role} at {row.latitude:.6f}, {row.longitude:.6f}"
+            + ("" if pd.isna(row.hub) else f", served by {row.hub}")
+            for row in self._rows("sites")
+        }
+
+    def amounts(self) -> dict[str, dict[int, float]]:
+        return _by_year(
+            [(f"capacity_kg of {row.site}", row.year, row.capacity_kg) for row in self._rows("supply")]
+            + [(f"demand_kg of {row.site}", row.year, row.demand_kg) for row in self._rows("balances")]
+        )
+
+    def routes(self) -> dict[str, float]:
+        return {
+            f"{row.kind} route {row.origin} to {row.destination}, km": row.length_km
+            for row in self._rows("routes")
+        }
+
+    def figures(self) -> dict[str, Any]:
+        return {c.name: getattr(self.record, c.name) for c in FIGURES if c.name != "solve_seconds"}
+
+    def costs(self) -> dict[str, float]:
+        costs = self.warehouse.read(self.record.solve_id, "costs")
+        totals = costs.groupby("component", sort=False)["present_value_usd"].sum()
+        return {f"{component} cost, present value in $": usd for component, usd in totals.items()}
+
+    def pipelines(self) -> dict[str, str]:
+        lives: dict[str, list[str]] = {}
+        for row in sorted(self._rows("pipelines"), key=lambda row: row.last_year):
+            begins = (
+                "existing, serves" if row.existing else f"starts {row.start_year}, serves {row.open_year}"
+            )
+            name = f"pipeline {row.origin} to {row.destination} ({row.size})"
+            lives.setdefault(name, []).append(f"{begins} to {row.last_year}")
+        return {name: "; ".join(spans) for name, spans in lives.items()}
+
+    def trucks(self) -> dict[str, dict[int, float]]:
+        return _by_year((f"{row.mode} bought", row.year, row.bought) for row in self._rows("fleet"))
+
+
+def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Dotted keys. A list or a `{year: value}` map stays whole, and an unset key is left out."""
+    for key, value in settings.items():
+        if isinstance(value, dict) and not _is_year_map(value):
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif value is not None:
+            yield prefix + key, value
+
+
+def _is_year_map(value: dict[str, Any]) -> bool:
+    return bool(value) and all(key.isdigit() and not isinstance(item, dict) for key, item in value.items())
+
+
+def _by_year(rows: Iterable[tuple[str, int, float]]) -> dict[str, dict[int, float]]:
+    series: dict[str, dict[int, float]] = {}
+    for item, year, amount in rows:
+        series.setdefault(item, {})[year] = amount
+    return series
+
+
+def _changes(a: Mapping[str, Any], b: Mapping[str, Any], *, exact: bool = False) -> Iterator[Row]:
+    for item in {**a, **b}:
+        if a.get(item) != b.get(item) and (exact or not _close(a.get(item), b.get(item))):
+            yield item, *_shown_apart(a.get(item), b.get(item))
+
+
+def _yearly_changes(a: Mapping[str, dict[int, float]], b: Mapping[str, dict[int, float]]) -> Iterator[Row]:
+    """One row for a series: its total over the years that differ, or those years where the totals agree."""
+    for item in {**a, **b}:
+        both = a.get(item, {}), b.get(item, {})
+        years = sorted(y for y in both[0] | both[1] if not _close(both[0].get(y, 0), both[1].get(y, 0)))
+        if not years:
+            continue
+        span = range(years[0], years[-1] + 1)
+        totals = [sum(series.get(year, 0) for year in span) if series else None for series in both]
+        if _close(*totals):
+            for year in years:
+                yield f"{item}, {year}", *_shown_apart(both[0].get(year), both[1].get(year))
+        else:
+            when = f"{span[0]} to {span[-1]} in all" if len(span) > 1 else span[0]
+            yield f"{item}, {when}", *_shown_apart(*totals)
+
+
+def _close(a: Any, b: Any) -> bool:
+    numbers = isinstance(a, int | float) and isinstance(b, int | float)
+    return numbers and math.isclose(a, b, rel_tol=_TOLERANCE, abs_tol=_ROUND_OFF)
+
+
+def _shown_apart(a: Any, b: Any) -> tuple[str, str]:
+    """With six figures, or as many more as it takes to tell the two apart."""
+    for digits in (6, 9, 12, 17):
+        shown = _shown(a, digits), _shown(b, digits)
+        if shown[0] != shown[1]:
+            break
+    return shown
+
+
+def _shown(value: Any, digits: int) -> str:
+    if value is None:
+        return ABSENT
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value + 0.0:,.{digits}g}"
+    return as_text(value)

@@ -1,0 +1,122 @@
+"""What is kept of a solve besides its tables: where it came from, and its headline figures."""
+
+import platform
+import secrets
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+import pandas as pd
+
+from h2_pipeline.planning import MODEL_VERSION, Plan, Problem
+from h2_pipeline.planning.plan import Status
+from h2_pipeline.store.tables import results
+
+# Raise it with any change that an earlier release would misread. Every earlier format must still open.
+FORMAT_VERSION = 1
+_LIBRARIES = ("h2-pipeline", "cvxpy", "pyscipopt", "highspy", "scikit-learn")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    scenario: str
+    description: str
+    fingerprint: str  # of everything that determines the plan
+    input_hashes: dict[str, str]
+    dagster_run_id: str | None
+    solve_seconds: float
+    sweep: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record(Provenance):
+    """One committed solve. The `solves` table describes its fields."""
+
+    solve_id: str
+    created_at: datetime
+    format_version: int
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    network: str
+    first_year: int
+    last_year: int
+    status: Status
+    lcoh_usd_per_kg: float
+    lower_bound_usd_per_kg: float
+    gap: float
+    total_cost_usd: float
+    unmet_kg: float
+    delivered_kg: float
+    levelized_kg: float
+    co2_kg: float
+    new_pipelines: int
+    new_pipeline_km: float
+    trucks_bought: int
+    build_seconds: float
+    solver_seconds: float
+
+
+def new_record(problem: Problem, plan: Plan, provenance: Provenance) -> Record:
+    now = datetime.now(UTC)
+    settings = problem.settings
+    built = plan.pipelines[~plan.pipelines["existing"].astype(bool)]
+    fixed = {} if problem.fixed_starts is None else {"fixed_starts": list(map(list, problem.fixed_starts))}
+    return Record(
+        **asdict(provenance),
+        solve_id=f"{now:%Y%m%d-%H%M%S}-{now.microsecond:05x}{secrets.token_hex(1)}",
+        created_at=now,
+        format_version=FORMAT_VERSION,
+        settings=settings.model_dump(mode="json") | fixed,
+        versions=_versions(),
+        network=settings.network,
+        first_year=settings.first_year,
+        last_year=settings.last_year,
+        status=plan.status,
+        lcoh_usd_per_kg=float(plan.lcoh_usd_per_kg),
+        lower_bound_usd_per_kg=float(plan.lower_bound_usd_per_kg),
+        gap=float(plan.gap),
+        total_cost_usd=float(plan.total_cost_usd),
+        unmet_kg=float(plan.unmet_kg),
+        delivered_kg=float(plan.balances["delivered_kg"].sum()),
+        levelized_kg=_levelized_kg(problem, plan),
+        co2_kg=float(plan.flows["co2_kg"].sum()),
+        new_pipelines=len(built),
+        new_pipeline_km=float(built["length_km"].sum()),
+        trucks_bought=int(plan.fleet["bought"].sum()),
+        build_seconds=float(plan.build_seconds),
+        solver_seconds=float(plan.solver_seconds),
+    )
+
+
+def result_frames(problem: Problem, plan: Plan, assumptions: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Each result table of a solve, without `scenario`."""
+    network = problem.network
+    routes = {"pipeline": network.pipe_routes, "truck": network.truck_routes}
+    ends = ["origin", "destination", "length_km"]
+    supply = network.capacity_kg.rename_axis(index="site", columns="year").stack().rename("capacity_kg")
+    return {table.name: getattr(plan, table.name) for table in results.OF_PLAN} | {
+        "routes": pd.concat([of_kind[ends].assign(kind=kind) for kind, of_kind in routes.items()]),
+        "supply": supply.reset_index(),
+        "assumptions": assumptions,
+    }
+
+
+def _levelized_kg(problem: Problem, plan: Plan) -> float:
+    """Taken from the plan's own ratio where it can be, so that it holds for either denominator."""
+    if plan.lcoh_usd_per_kg and plan.total_cost_usd:
+        return float(plan.total_cost_usd / plan.lcoh_usd_per_kg)
+    years_on = plan.balances["year"] - problem.settings.first_year
+    return float((plan.balances["delivered_kg"] / (1 + problem.settings.discount_rate) ** years_on).sum())
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {"model": str(MODEL_VERSION), "python": platform.python_version()}
+    for library in _LIBRARIES:
+        try:
+            versions[library] = version(library)
+        except PackageNotFoundError:
+            versions[library] = "not installed"
+    return versions

@@ -1,0 +1,151 @@
+"""The tables that each solve leaves."""
+
+from h2_pipeline.planning import COST_COMPONENTS
+from h2_pipeline.store.tables.declaration import Column, Table
+
+SCENARIO = Column("scenario", "VARCHAR", "The scenario's name.")
+YEAR = Column("year", "INTEGER", "Calendar year.")
+_DEMAND_SITE = Column("site", "VARCHAR", "The demand site.")
+_SHORTAGE = Column("shortage_kg", "DOUBLE", "Demand left unmet in the year, kg.")
+_LENGTH = Column("length_km", "DOUBLE", "Length of the route, km.")
+_ENDS = (
+    Column("origin", "VARCHAR", "The site at one end: the supply site or hub, if there is one."),
+    Column("destination", "VARCHAR", "The site at the other end."),
+)
+
+FLOWS = Table(
+    "flows",
+    "Hydrogen moved on each route in use, by year and mode. A kg that travels two legs is in two rows.",
+    (
+        SCENARIO,
+        YEAR,
+        Column("origin", "VARCHAR", "The site that it leaves."),
+        Column("destination", "VARCHAR", "The site that it reaches."),
+        Column("mode", "VARCHAR", "`pipeline`, or the truck type."),
+        Column("distance_km", "DOUBLE", "Length of the route, one way, km."),
+        Column("shipped_kg", "DOUBLE", "Hydrogen that leaves, kg."),
+        Column("lost_kg", "DOUBLE", "The part of it that does not arrive, kg."),
+        Column("co2_kg", "DOUBLE", "CO2 emitted, kg."),
+    ),
+    key=("scenario", "year", "origin", "destination", "mode"),
+)
+PIPELINES = Table(
+    "pipelines",
+    "Each pipeline that the plan builds or inherits.",
+    (
+        SCENARIO,
+        *_ENDS,
+        Column("size", "VARCHAR", "The size's name."),
+        _LENGTH,
+        Column("start_year", "INTEGER", "Year it is started and paid for; empty if existing.", nullable=True),
+        Column("open_year", "INTEGER", "First year of service; empty if existing.", nullable=True),
+        Column("last_year", "INTEGER", "Last year of service, which may lie past the horizon."),
+        Column("capacity_kg_per_year", "DOUBLE", "Most that it carries, both ways together, kg a year."),
+        Column("existing", "BOOLEAN", "True for a line that was there before the plan."),
+    ),
+    key=("scenario", "origin", "destination", "size", "start_year", "last_year"),
+)
+FLEET = Table(
+    "fleet",
+    "Trucks of each type in each year.",
+    (
+        SCENARIO,
+        YEAR,
+        Column("mode", "VARCHAR", "The truck type."),
+        Column("bought", "BIGINT", "Trucks bought in the year."),
+        Column("retired", "BIGINT", "Trucks whose last year of service was the year before."),
+        Column("in_service", "BIGINT", "Trucks in service, existing ones included."),
+    ),
+    key=("scenario", "year", "mode"),
+)
+COSTS = Table(
+    "costs",
+    "Each cost in each year. Credits are negative; salvage stands in the year that its asset is paid for.",
+    (
+        SCENARIO,
+        YEAR,
+        Column("component", "VARCHAR", f"One of {', '.join(f'`{name}`' for name in COST_COMPONENTS)}."),
+        Column("cost_usd", "DOUBLE", "Cost in the year, real $."),
+        Column("present_value_usd", "DOUBLE", "The same, discounted to the first year, $."),
+    ),
+    key=("scenario", "year", "component"),
+)
+BALANCES = Table(
+    "balances",
+    "What each demand site wants and gets in each year.",
+    (
+        SCENARIO,
+        YEAR,
+        _DEMAND_SITE,
+        Column("demand_kg", "DOUBLE", "Demand in the year, kg."),
+        Column("delivered_kg", "DOUBLE", "Demand met: demand less shortage, kg."),
+        _SHORTAGE,
+        Column("surplus_kg", "DOUBLE", "Hydrogen left at the site beyond its demand, kg."),
+    ),
+    key=("scenario", "year", "site"),
+)
+SITES = Table(
+    "sites",
+    "The places of the network.",
+    (
+        SCENARIO,
+        Column("site", "VARCHAR", "The site's name."),
+        Column("role", "VARCHAR", "`supply`, `hub` or `demand`."),
+        Column("latitude", "DOUBLE", "Degrees north, WGS84."),
+        Column("longitude", "DOUBLE", "Degrees east, WGS84."),
+        Column("hub", "VARCHAR", "The hub that serves a demand site; otherwise empty.", nullable=True),
+    ),
+    key=("scenario", "site"),
+)
+OFFTAKE = Table(
+    "offtake",
+    "Spare hydrogen sold to each buyer in each year.",
+    (
+        SCENARIO,
+        YEAR,
+        Column("buyer", "VARCHAR", "The buyer's name."),
+        Column("site", "VARCHAR", "The hub or site at which it buys."),
+        Column("sold_kg", "DOUBLE", "Hydrogen sold, kg."),
+        Column("revenue_usd", "DOUBLE", "The buyer's payment, real $."),
+    ),
+    key=("scenario", "year", "buyer"),
+)
+UNMET = Table(
+    "unmet",
+    "Each shortage, with its cause.",
+    (SCENARIO, YEAR, _DEMAND_SITE, _SHORTAGE, Column("cause", "VARCHAR", "Why the demand is not met.")),
+    key=("scenario", "year", "site", "cause"),
+)
+ROUTES = Table(
+    "routes",
+    "The candidate routes that the plan chose among.",
+    (SCENARIO, *_ENDS, Column("kind", "VARCHAR", "`pipeline` or `truck`."), _LENGTH),
+    key=("scenario", "origin", "destination", "kind"),
+)
+SUPPLY = Table(
+    "supply",
+    "What each supply site can ship in each year.",
+    (
+        SCENARIO,
+        YEAR,
+        Column("site", "VARCHAR", "The supply site."),
+        Column("capacity_kg", "DOUBLE", "Most that it can ship in the year, kg."),
+    ),
+    key=("scenario", "year", "site"),
+)
+ASSUMPTIONS = Table(
+    "assumptions",
+    "The settings of the solve, and what each rests on.",
+    (
+        SCENARIO,
+        Column("key", "VARCHAR", "The scenario key, with dots."),
+        Column("value", "VARCHAR", "Its value, as text.", nullable=True),
+        Column("unit_note", "VARCHAR", "What the key means, with its unit.", nullable=True),
+        Column("basis", "VARCHAR", "`published`, `derived` or `assumed`.", nullable=True),
+        Column("source", "VARCHAR", "Where the value comes from.", nullable=True),
+    ),
+    key=("scenario", "key"),
+)
+
+OF_PLAN = (FLOWS, PIPELINES, FLEET, COSTS, BALANCES, SITES, OFFTAKE, UNMET)
+TABLES = (*OF_PLAN, ROUTES, SUPPLY, ASSUMPTIONS)
