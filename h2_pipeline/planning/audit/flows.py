@@ -1,0 +1,118 @@
+"""The rules on where each kg of hydrogen and of CO2 goes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from h2_pipeline.planning.audit.ledger import Ledger
+from h2_pipeline.planning.audit.rules import CENT, GRAM, Violations, too_high, unequal, wherever
+
+
+def check_flows(ledger: Ledger) -> Violations:
+    yield from _stated_figures(ledger)
+    yield from _balances(ledger)
+    yield from _demand(ledger)
+    yield from _ceilings(ledger)
+    yield from _offtake(ledger)
+
+
+def _at_site(ledger: Ledger, what: str) -> Callable[[int, int], str]:
+    return lambda site, year: f"{what} at {ledger.atlas.sites[site]} in {ledger.years[year]}"
+
+
+def _stated_figures(ledger: Ledger) -> Violations:
+    shipments, roads = ledger.shipments, ledger.atlas.road_arcs
+
+    def route(mode: int, arc: int, year: int) -> str:
+        return f"{ledger.modes[mode]} from {ledger.atlas.name(arc)} in {ledger.years[year]}"
+
+    def compare(rule: str, column: str, right: np.ndarray, slack: float) -> Violations:
+        yield from unequal(
+            rule,
+            ledger.plan.flows[column].to_numpy(float),
+            right,
+            slack,
+            lambda row: f"{column} of {route(shipments.mode[row], shipments.arc[row], shipments.year[row])}",
+        )
+
+    co2_kg, unlisted_kg = shipments.co2_kg.copy(), ledger.standing_co2_kg.copy()
+    if unlisted_kg.size:
+        driven = shipments.mode > 0
+        cells = (
+            shipments.mode[driven] - 1,
+            np.searchsorted(roads, shipments.arc[driven]),
+            shipments.year[driven],
+        )
+        co2_kg[driven] += unlisted_kg[cells]
+        unlisted_kg[cells] = 0
+    yield from compare("route_lengths", "distance_km", shipments.length_km, 0)
+    yield from compare("losses", "lost_kg", shipments.lost_kg, GRAM)
+    yield from compare("emissions", "co2_kg", co2_kg, GRAM)
+    yield from wherever(
+        "emissions",
+        unlisted_kg > GRAM,
+        lambda n, road, year: f"flows has no row for the CO2 of {route(n + 1, roads[road], year)}",
+    )
+
+
+def _balances(ledger: Ledger) -> Violations:
+    shipments, atlas = ledger.shipments, ledger.atlas
+    leaving = ledger.by_site(shipments.origin, shipments.shipped_kg)
+    arriving = ledger.by_site(shipments.destination, shipments.shipped_kg - shipments.lost_kg)
+    capacity = ledger.for_every_site(ledger.problem.network.capacity_kg)
+    plant, hub, customer = (role[:, None] for role in (atlas.is_plant, atlas.is_hub, atlas.is_customer))
+    yield from too_high(
+        "supply_capacity", leaving * plant, capacity, GRAM, _at_site(ledger, "the kg shipped")
+    )
+    taken = leaving + ledger.demand_kg + ledger.surplus_kg
+    for buyer, sold_kg in zip(ledger.settings.offtake.values(), ledger.sold_kg, strict=True):
+        taken[atlas.sites.get_loc(buyer.site)] += sold_kg
+    given = arriving + ledger.shortage_kg
+    yield from unequal("hub_balance", given * hub, taken * hub, GRAM, _at_site(ledger, "the kg arriving"))
+    yield from unequal(
+        "site_balance", given * customer, taken * customer, GRAM, _at_site(ledger, "arrivals plus shortage")
+    )
+
+
+def _demand(ledger: Ledger) -> Violations:
+    demand, shortage = ledger.demand_kg, ledger.shortage_kg
+    stated, delivered = (
+        ledger.grid(ledger.plan.balances, "site", ledger.atlas.sites, column)
+        for column in ("demand_kg", "delivered_kg")
+    )
+    yield from unequal("demand", stated, demand, GRAM, _at_site(ledger, "demand_kg"))
+    yield from too_high("demand", shortage, demand, GRAM, _at_site(ledger, "shortage_kg"))
+    yield from unequal("demand", delivered + shortage, demand, GRAM, _at_site(ledger, "delivered plus short"))
+
+
+def _ceilings(ledger: Ledger) -> Violations:
+    ceiling, sites = ledger.settings.co2_ceiling_kg_per_site, ledger.atlas.sites
+    if ceiling is None:
+        return
+    limit = np.full_like(ledger.site_co2_kg, np.inf)
+    if isinstance(ceiling, dict) and not any(isinstance(key, int) for key in ceiling):
+        for site, own in ceiling.items():
+            limit[sites.get_loc(site)] = ledger.yearly(own)
+    else:
+        limit[ledger.atlas.is_customer] = ledger.yearly(ceiling)
+    yield from too_high("co2_ceiling", ledger.site_co2_kg, limit, GRAM, _at_site(ledger, "the kg of CO2"))
+
+
+def _offtake(ledger: Ledger) -> Violations:
+    buyers, table = ledger.settings.offtake, ledger.plan.offtake
+    names = list(buyers)
+
+    def about(column: str) -> Callable[[int, int], str]:
+        return lambda n, year: f"{column} of {names[n]} in {ledger.years[year]}"
+
+    limit = ledger.each_yearly([buyer.limit_kg_per_year for buyer in buyers.values()])
+    price = ledger.each_yearly([buyer.price_usd_per_kg for buyer in buyers.values()])
+    revenue = ledger.grid(table, "buyer", names, "revenue_usd")
+    yield from too_high("offtake_limit", ledger.sold_kg, limit, GRAM, about("sold_kg"))
+    yield from unequal("offtake_revenue", revenue, ledger.sold_kg * price, CENT, about("revenue_usd"))
+    sales = list(zip(table["buyer"], table["site"], strict=True))
+    yield from wherever(
+        "offtake_limit",
+        [buyers[name].site != site for name, site in sales],
+        lambda row: "{} does not buy at {}".format(*sales[row]),
+    )

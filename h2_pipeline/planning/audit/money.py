@@ -1,0 +1,108 @@
+"""Every dollar, from what was built, bought, shipped and sold."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from h2_pipeline.planning.audit.ledger import Ledger
+from h2_pipeline.planning.audit.rules import CENT, RELATIVE, Violation, Violations, unequal
+
+
+def check_money(ledger: Ledger) -> Violations:
+    costs = _costs_usd(ledger)
+    components, cost_usd = list(costs), np.array(list(costs.values()))
+
+    def about(column: str) -> Callable[[int, int], str]:
+        return lambda n, year: f"{column} of {components[n]} in {ledger.years[year]}"
+
+    stated, discounted = (
+        ledger.grid(ledger.plan.costs, "component", components, column)
+        for column in ("cost_usd", "present_value_usd")
+    )
+    yield from unequal("costs", stated, cost_usd, CENT, about("cost_usd"))
+    yield from unequal(
+        "present_values", discounted, stated * ledger.present_worth, CENT, about("present_value_usd")
+    )
+    yield from _totals(ledger, cost_usd * ledger.present_worth)
+
+
+def _totals(ledger: Ledger, present_usd: np.ndarray) -> Violations:
+    plan, shipments, total = ledger.plan, ledger.shipments, present_usd.sum()
+    slack = CENT + RELATIVE * -present_usd[present_usd < 0].sum()  # credits can cancel most of the total
+    yield from unequal("total_cost", plan.total_cost_usd, total, slack, lambda: "total_cost_usd")
+    if ledger.settings.printed_equations.denominator:
+        kg = shipments.shipped_kg[ledger.atlas.is_customer[shipments.destination]].sum()
+    else:
+        kg = (ledger.demand_kg - ledger.shortage_kg).sum(axis=0) @ ledger.present_worth
+    if kg > 0:
+        yield from unequal("lcoh", plan.lcoh_usd_per_kg, total / kg, slack / kg, lambda: "lcoh_usd_per_kg")
+    else:
+        yield Violation("lcoh", "nothing is delivered, so there is no LCOH")
+
+
+def _costs_usd(ledger: Ledger) -> dict[str, np.ndarray]:
+    """Each component by year."""
+    settings, shipments, trucks = ledger.settings, ledger.shipments, ledger.trucks
+
+    def priced(amounts: np.ndarray, payees: Sequence[Any], price: str) -> np.ndarray:
+        return (amounts * ledger.each_yearly([getattr(payee, price) for payee in payees])).sum(axis=0)
+
+    def penalty(amounts: np.ndarray, price: str) -> np.ndarray:
+        return priced(amounts, [settings.penalties], price)
+
+    pipeline_capital, maintenance, pipeline_salvage = _pipeline_usd(ledger)
+    truck_capital, truck_salvage = _truck_usd(ledger)
+    costs = {
+        "pipeline_capital": pipeline_capital,
+        "truck_capital": truck_capital,
+        "fuel": priced(ledger.by_mode(shipments.litres)[1:], trucks, "fuel_usd_per_litre"),
+        "labour": priced(ledger.by_mode(shipments.paid_hours)[1:], trucks, "wage_usd_per_hour"),
+        "pipeline_maintenance": maintenance,
+        "conditioning": priced(
+            ledger.by_mode(shipments.conditioned_kg), [settings.pipeline, *trucks], "conditioning_usd_per_kg"
+        ),
+        "loss": penalty(ledger.by_mode(shipments.lost_kg), "loss_usd_per_kg"),
+        "co2": penalty(ledger.site_co2_kg, "co2_usd_per_kg"),
+        "imbalance": penalty(ledger.shortage_kg + ledger.surplus_kg, "imbalance_usd_per_kg"),
+        "salvage": -(pipeline_salvage + truck_salvage) * settings.salvage,
+    }
+    if settings.offtake:
+        costs["offtake"] = -priced(ledger.sold_kg, list(settings.offtake.values()), "price_usd_per_kg")
+    return costs
+
+
+def _pipeline_usd(ledger: Ledger) -> np.ndarray:
+    """Capital, maintenance and the capital left unused at the end, each by year."""
+    lines, usd = ledger.lines, np.zeros((3, len(ledger.years)))
+    for size in set(lines.size):
+        own = lines.size == size
+        km = lines.length_km[own]
+        started_km = km @ (lines.start_year[own, None] == ledger.years)
+        capital = started_km * ledger.yearly(ledger.of_size(size, "capex_usd_per_km"))
+        upkeep = (
+            km @ lines.in_service[own] * ledger.yearly(ledger.of_size(size, "maintenance_usd_per_km_year"))
+        )
+        openings = ledger.years + ledger.of_size(size, "construction_years")
+        usd += [
+            capital,
+            upkeep,
+            capital * _unused_share(ledger, openings, ledger.of_size(size, "lifetime_years")),
+        ]
+    return usd
+
+
+def _truck_usd(ledger: Ledger) -> np.ndarray:
+    """Capital and the capital left unused at the end, each by year."""
+    usd = np.zeros((2, len(ledger.years)))
+    for truck, bought in zip(ledger.trucks, ledger.bought, strict=True):
+        capital = bought * ledger.yearly(truck.capex_usd)
+        usd += [capital, capital * _unused_share(ledger, ledger.years, truck.lifetime_years)]
+    return usd
+
+
+def _unused_share(ledger: Ledger, openings: np.ndarray, lifetime_years: int) -> np.ndarray:
+    """The worth of the years of service past the horizon, over the worth of them all, added up one by one."""
+    age = np.arange(lifetime_years)
+    worth = (1 / (1 + ledger.settings.discount_rate)) ** age
+    return (openings[:, None] + age > ledger.years[-1]) @ worth / worth.sum()

@@ -1,0 +1,136 @@
+"""Whether a plan's tables are whole and speak of this scenario."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import isfinite
+
+import numpy as np
+import pandas as pd
+
+from h2_pipeline.planning.audit.rules import GRAM, Violation, Violations, wherever
+from h2_pipeline.planning.plan import COST_COMPONENTS, Plan
+from h2_pipeline.planning.problem import Problem
+
+
+@dataclass(frozen=True)
+class _Layout:
+    keys: tuple[str, ...]
+    amounts: tuple[str, ...] = ()  # never negative
+    signed: tuple[str, ...] = ()
+    others: tuple[str, ...] = ()
+    complete: bool = False  # a row for every combination of its keys
+
+
+_LAYOUTS = {
+    "flows": _Layout(
+        ("year", "origin", "destination", "mode"), ("distance_km", "shipped_kg", "lost_kg", "co2_kg")
+    ),
+    "pipelines": _Layout(
+        ("origin", "destination", "size", "start_year"),
+        ("length_km", "open_year", "last_year", "capacity_kg_per_year"),
+        others=("existing",),
+    ),
+    "fleet": _Layout(("year", "mode"), ("bought", "retired", "in_service"), complete=True),
+    "costs": _Layout(("year", "component"), signed=("cost_usd", "present_value_usd"), complete=True),
+    "balances": _Layout(
+        ("year", "site"), ("demand_kg", "delivered_kg", "shortage_kg", "surplus_kg"), complete=True
+    ),
+    "sites": _Layout(("site",), signed=("latitude", "longitude"), others=("role", "hub"), complete=True),
+    "offtake": _Layout(("year", "buyer"), ("sold_kg", "revenue_usd"), others=("site",), complete=True),
+    "unmet": _Layout(("year", "site"), ("shortage_kg",), others=("cause",)),
+}
+_FIGURES = ("lcoh_usd_per_kg", "lower_bound_usd_per_kg", "gap", "total_cost_usd", "unmet_kg")
+
+
+def check_tables(problem: Problem, plan: Plan) -> list[Violation]:
+    found = [
+        Violation("missing_values", f"{figure} is {getattr(plan, figure)}")
+        for figure in _FIGURES
+        if not isfinite(getattr(plan, figure))
+    ]
+    for name, names in _known_names(problem).items():
+        table, layout = getattr(plan, name), _LAYOUTS[name]
+        found += (
+            list(_columns(name, table, layout))
+            or list(_values(name, table, layout))
+            or list(_rows(name, table, layout, names))
+        )
+    return found
+
+
+def _known_names(problem: Problem) -> dict[str, dict[str, pd.Index]]:
+    """What each key column of each table may hold."""
+    settings, network = problem.settings, problem.network
+    years = pd.RangeIndex(settings.first_year, settings.last_year + 1)
+    ends = {"origin": network.sites.index, "destination": network.sites.index}
+    components = [name for name in COST_COMPONENTS if name != "offtake" or settings.offtake]
+    return {
+        "flows": {"year": years, **ends, "mode": pd.Index(["pipeline", *settings.trucks])},
+        "pipelines": {**ends, "size": pd.Index(list(settings.pipeline.sizes) or ["standard"])},
+        "fleet": {"year": years, "mode": pd.Index(list(settings.trucks))},
+        "costs": {"year": years, "component": pd.Index(components)},
+        "balances": {"year": years, "site": network.demand_kg.index},
+        "sites": {"site": network.sites.index},
+        "offtake": {"year": years, "buyer": pd.Index(list(settings.offtake))},
+        "unmet": {"year": years, "site": network.demand_kg.index},
+    }
+
+
+def _columns(name: str, table: pd.DataFrame, layout: _Layout) -> Violations:
+    numbers = (*layout.amounts, *layout.signed, "year", "start_year")
+    kinds = table.dtypes.to_dict()
+    for column in (*layout.keys, *layout.amounts, *layout.signed, *layout.others):
+        if column not in kinds:
+            yield Violation("columns", f"{name} has no column {column}")
+        elif len(table) and column in numbers and not pd.api.types.is_numeric_dtype(kinds[column]):
+            yield Violation("columns", f"{name}.{column} holds {kinds[column]}, not numbers")
+
+
+def _values(name: str, table: pd.DataFrame, layout: _Layout) -> Violations:
+    def cells(rule: str, column: str, broken: np.ndarray) -> list[Violation]:
+        return wherever(
+            rule, broken, lambda row: f"{name}.{column} is {table[column].iloc[row]} in row {row}"
+        )
+
+    for column in (*layout.keys, *layout.others, *layout.amounts, *layout.signed):
+        if column in layout.keys or column in layout.others:
+            missing = np.asarray(table[column].array.isna())
+        else:
+            numbers = table[column].to_numpy(float, na_value=np.nan)
+            missing = ~np.isfinite(numbers)
+            yield from cells("negative_amounts", column, (numbers < -GRAM) & (column in layout.amounts))
+        if column in ("start_year", "open_year"):
+            missing = missing & ~table["existing"].to_numpy(bool, na_value=False)
+        if column != "hub":
+            yield from cells("missing_values", column, missing)
+
+
+def _rows(name: str, table: pd.DataFrame, layout: _Layout, names: Mapping[str, pd.Index]) -> Violations:
+    codes = np.array([known.get_indexer(table[column]) for column, known in names.items()])
+    columns = list(names)
+
+    def keys(row: int) -> str:
+        return ", ".join(str(table[column].iloc[row]) for column in layout.keys)
+
+    if (codes < 0).any():
+        yield from wherever(
+            "unknown_names", codes < 0, lambda n, row: f"{name} has an unknown {columns[n]}: {keys(row)}"
+        )
+        return
+    shape = [len(known) for known in names.values()]
+    if name == "pipelines":  # a line may be rebuilt, so its start is part of its identity
+        repeated = table.duplicated(list(layout.keys)).to_numpy()
+    else:
+        repeated = pd.Index(np.ravel_multi_index(tuple(codes), np.maximum(shape, 1).tolist())).duplicated()
+    yield from wherever("duplicate_rows", repeated, lambda row: f"{name} repeats {keys(row)}")
+    if layout.complete:
+        absent = np.ones(shape, dtype=bool)
+        absent[tuple(codes)] = False
+        yield from wherever(
+            "missing_rows",
+            absent,
+            lambda *at: (
+                f"{name} lacks "
+                + ", ".join(str(known[n]) for known, n in zip(names.values(), at, strict=True))
+            ),
+        )
