@@ -1,5 +1,8 @@
 """`Problem` -> `Plan`: formulation, solving and audit. No files, no Dagster."""
 
+from collections.abc import Callable
+
+from h2_pipeline.planning.audit import audit_plan
 from h2_pipeline.planning.plan import COST_COMPONENTS, PENALTY_COMPONENTS, NoPlanError, Plan
 from h2_pipeline.planning.problem import MODEL_VERSION, Problem, Start
 
@@ -11,4 +14,16 @@ __all__ = [
     "Plan",
     "Problem",
     "Start",
+    "audit_plan",
+    "solve_problem",
 ]
+
+
+def solve_problem(problem: Problem, *, progress: Callable[[str], None] | None = None) -> Plan:
+    """The plan of least LCOH, or the best found within the time limit. `progress` is told of each gain.
+
+    Raises `NoPlanError` if nothing can be delivered or the required lines cannot all be built.
+    """
+    from h2_pipeline.planning.solving import solve  # imports cvxpy, which takes a second
+
+    return solve(problem, progress or (lambda _: None))

@@ -1,0 +1,134 @@
+"""A problem as arrays, and as a program whose columns are its decisions."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from h2_pipeline.planning.arcs import Arcs, list_arcs
+from h2_pipeline.planning.assets import Assets, Lines, earlier, list_lines, list_trucks
+from h2_pipeline.planning.bounds import useful_flow_kg
+from h2_pipeline.planning.finance import discount_factors
+from h2_pipeline.planning.problem import Problem
+from h2_pipeline.planning.program import ABSENT, Program, pick
+from h2_pipeline.planning.sites import Sites, list_sites
+from h2_pipeline.scenario import by_year
+
+
+@dataclass(frozen=True)
+class Choices:
+    """All that can be done in a problem, with its prices and bounds, as arrays."""
+
+    problem: Problem
+    sites: Sites
+    arcs: Arcs
+    lines: Lines
+    trucks: Assets
+    most_flow_kg: np.ndarray  # arc x year
+    discount: np.ndarray  # by year
+
+    @cached_property
+    def flow_usd_per_kg(self) -> np.ndarray:
+        """Arc x year, not discounted."""
+        return np.sum(list(self.arcs.usd_per_kg(self.problem.settings).values()), axis=0)
+
+    @cached_property
+    def imbalance_usd_per_kg(self) -> np.ndarray:
+        return by_year(self.problem.settings.penalties.imbalance_usd_per_kg, self.problem.settings.years)
+
+    @cached_property
+    def start_usd(self) -> np.ndarray:
+        """Line x year: the present value of all that a start costs, maintenance included."""
+        lines = self.lines
+        so_far_usd = np.pad(lines.maintenance_usd * self.discount, ((0, 0), (1, 0))).cumsum(axis=1)
+        opens = np.arange(len(self.discount)) + lines.lead_years[:, None]
+        at_opening, at_end = (
+            np.take_along_axis(so_far_usd, np.minimum(year, len(self.discount)), axis=1)
+            for year in (opens, opens + lines.lifetime_years[:, None])
+        )
+        return (lines.capital_usd + lines.salvage_usd) * self.discount + at_end - at_opening
+
+    def trucks_busy(self, flow_kg: np.ndarray) -> np.ndarray:
+        """Type x year: the trucks, in fractions, that these flows keep busy."""
+        of_type = self.arcs.truck == np.arange(len(self.trucks.existing))[:, None]
+        return (of_type * self.arcs.trucks_per_kg) @ flow_kg
+
+
+def list_choices(problem: Problem) -> Choices:
+    settings, sites, lines = problem.settings, list_sites(problem), list_lines(problem)
+    arcs = list_arcs(problem, sites)
+    most_flow_kg = useful_flow_kg(sites, arcs, lines, waste_counts=settings.printed_equations.denominator)
+    discount = discount_factors(rate=settings.discount_rate, years=len(settings.years))
+    return Choices(problem, sites, arcs, lines, list_trucks(settings), most_flow_kg, discount)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The column number of each decision, by year; ABSENT where it can only be zero."""
+
+    flow: np.ndarray  # arc x year, kg that leave
+    shortage: np.ndarray  # site x year, kg
+    surplus: np.ndarray  # site x year, kg
+    sold: np.ndarray  # buyer x year, kg
+    bought: np.ndarray  # truck type x year
+    # Line x year: the starts so far. A year without a possible start has the column of the year before.
+    started: np.ndarray
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """A plan as arrays by year, shaped like `Columns`."""
+
+    flow_kg: np.ndarray
+    shortage_kg: np.ndarray
+    surplus_kg: np.ndarray
+    sold_kg: np.ndarray
+    bought: np.ndarray
+    starts: np.ndarray  # in that very year
+
+
+@dataclass(frozen=True)
+class Model:
+    """LCOH = `program`'s objective / (`counted @ values + counted_constant_kg`)."""
+
+    choices: Choices
+    columns: Columns
+    program: Program
+    counted: np.ndarray
+    counted_constant_kg: float
+    most_counted_kg: float  # no plan has a larger denominator
+
+    def counted_kg(self, values: np.ndarray) -> float:
+        return float(self.counted @ values + self.counted_constant_kg)
+
+    def step(self, ratio: float) -> Program:
+        """Dinkelbach's step: cost + `ratio` x (the most that could be delivered - what is delivered)."""
+        constant = self.program.constant + ratio * (self.most_counted_kg - self.counted_constant_kg)
+        return replace(self.program, cost=self.program.cost - ratio * self.counted, constant=constant)
+
+    def with_starts(self, program: Program, starts: np.ndarray) -> Program:
+        """With the pipeline schedule fixed, and no column left for flow in a pipe that is not there."""
+        arcs, lines = self.choices.arcs, self.choices.lines
+        serving = lines.serving(starts).reshape(-1, len(lines.sizes), starts.shape[1]).any(axis=1)
+        closed = self.columns.flow[arcs.by_pipe][~serving[arcs.route[arcs.by_pipe]]]
+        return program.fixed(self.columns.started, starts.cumsum(axis=1)).fixed(closed, 0.0)
+
+    def decisions(self, values: np.ndarray) -> Decisions:
+        columns, values = self.columns, values[: len(self.counted)]
+        amounts = (columns.flow, columns.shortage, columns.surplus, columns.sold, columns.bought)
+        starts = np.diff(pick(values, columns.started), axis=1, prepend=0.0)
+        flow_kg, shortage_kg, surplus_kg, sold_kg, bought = (pick(values, amount) for amount in amounts)
+        return Decisions(flow_kg, shortage_kg, surplus_kg, sold_kg, bought, starts)
+
+    def values(self, decisions: Decisions) -> np.ndarray:
+        columns, values = self.columns, np.zeros(len(self.counted) + 1)  # the last takes what is absent
+        values[columns.flow], values[columns.sold] = decisions.flow_kg, decisions.sold_kg
+        values[columns.shortage], values[columns.surplus] = decisions.shortage_kg, decisions.surplus_kg
+        values[columns.bought], values[columns.started] = decisions.bought, decisions.starts.cumsum(axis=1)
+        return values[:-1]
+
+
+def opened_and_ended(lines: Lines, started: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Line x year: the columns whose difference is the number of new pipelines in service."""
+    ended = earlier(started, lines.lead_years + lines.lifetime_years, ABSENT)
+    return earlier(started, lines.lead_years, ABSENT), ended
