@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 description: Distant, thin demand in the Panhandle, North Texas and the far west
 extends: _base
 demand:

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 description: The distant counties of S2, with as much demand as S1
 extends: S2
 demand:

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 description: S1, with pipelines that take two years to build
 extends: S1
 pipeline:

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 description: S1, through three hubs
 extends: S1
 network: hubs

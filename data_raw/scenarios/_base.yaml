@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 # The defaults. A scenario takes them with `extends: _base` and overrides what differs.
 # Dollars are real dollars; currency years are not harmonised. `basis`, below, gives each value's source.
 first_year: 2025

@@ -1,31 +1,21 @@
 """A scenario file and those that it extends -> a `Scenario`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
-from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from h2_pipeline import limits
 from h2_pipeline.errors import Fault, Faults, InputError, suggestion
 from h2_pipeline.scenario.catalogue import find_scenario, scenario_folder, scenario_name
-from h2_pipeline.scenario.inheritance import inherited, leaves, merged
+from h2_pipeline.scenario.inheritance import NOT_INHERITED, leaves, merged, value_at
+from h2_pipeline.scenario.origins import Found, Origin, located, mark_bases
+from h2_pipeline.scenario.overrides import nested
+from h2_pipeline.scenario.relevance import idle_keys
 from h2_pipeline.scenario.settings import Settings
 from h2_pipeline.scenario.validation import validated
-from h2_pipeline.sources.yaml_files import KeyPath, read_yaml
-
-BASES = ("published", "derived", "assumed")
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a key got its value, and what that value rests on."""
-
-    file: Path
-    line: int | None = None  # None for a value that an override set
-    basis: str = "assumed"
-    source: str = ""
+from h2_pipeline.sources.yaml_files import Document, KeyPath, read_yaml
 
 
 @dataclass(frozen=True)
@@ -38,7 +28,12 @@ class Scenario:
 
     def fault(self, key: str, cause: str) -> Fault:
         """A fault at a dotted key, in the file that set it."""
-        return _located(self.path, self.origins, tuple(key.split(".")), cause)
+        return located(self.path, self.origins, [(key, cause)])[0]
+
+    def refuse(self, *searches: Iterable[tuple[str, str]]) -> None:
+        """Raise the faults that the searches find, each a dotted key and a cause, if they find any."""
+        if faults := located(self.path, self.origins, chain(*searches)):
+            raise InputError(*faults)
 
     def named_file(self, key: str) -> Path:
         """The file that a dotted key names, relative to the scenario file that names it."""
@@ -50,7 +45,7 @@ class Scenario:
         try:
             if path.is_file():
                 return path
-            beside = [other.name for other in path.parent.glob("*")]
+            beside = [other.name for other in path.parent.glob("*") if other.is_file()]
         except (OSError, ValueError):
             beside = []
         raise InputError(self.fault(key, f"there is no file {name!r}{suggestion(path.name, beside)}"))
@@ -58,101 +53,89 @@ class Scenario:
 
 def read_scenario(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """`overrides` maps dotted keys to values; `*` stands for every entry, as in `trucks.*.capex_usd`."""
-    path = path.absolute()
-    data: dict[str, Any] = {}
-    origins: dict[KeyPath, Origin] = {}
+    path = Path(path).absolute()
     faults = Faults()
-    chain = _chain(path)
-    for file, own, lines in reversed(chain):
-        own, basis = {k: v for k, v in own.items() if k != "basis"}, own.get("basis")
-        data = merged(inherited(data), own)
-        origins |= {key: Origin(file, line) for key, line in lines.items()}
-        origins |= {key: Origin(file, _line_above(key, lines)) for key, _ in leaves(own)}
-        with faults.collecting():
-            origins |= _bases(file, basis, lines, {key: origins[key] for key, _ in leaves(data)})
-    for dotted, value in (overrides or {}).items():
-        for key in _expanded(path, dotted, data):
-            data = merged(data, _nested(key, value))
-            origins = {k: origin for k, origin in origins.items() if k[: len(key)] != key}
-            origins[key] = Origin(path, source="an override")
+    files: dict[Path, Document] = {}
     with faults.collecting():
-        settings = validated(data, partial(_located, path, origins))
-    faults.raise_any()
-    return Scenario(scenario_name(path), settings, path, tuple(file for file, *_ in chain), origins)
+        files = _lineage(path, faults)
+    if not files:
+        raise InputError(*faults.found)
+    layers = _Layers()
+    for file, document in reversed(files.items()):
+        faults.found += layers.add_file(file, document)
+    layers.add(nested(overrides or {}, layers.data, path, faults), {}, Origin(path, source="an override"))
+    settings, found = validated(layers.data)
+    faults.found += located(path, layers.origins, chain(found, layers.without_effect()))
+    if faults.found or settings is None:
+        raise InputError(*faults.found)
+    return Scenario(scenario_name(path), settings, path, tuple(files), layers.origins)
 
 
-def _chain(path: Path) -> list[tuple[Path, dict[Any, Any], dict[KeyPath, int]]]:
-    """The file, its parent, and so on, each without its `extends` key."""
-    chain: list[tuple[Path, dict[Any, Any], dict[KeyPath, int]]] = []
+class _Layers:
+    """The keys so far, as each file and then the overrides are laid on."""
+
+    def __init__(self) -> None:
+        self.data: dict[str, Any] = {}
+        self.origins: dict[KeyPath, Origin] = {}
+        self._set_by: dict[KeyPath, int] = {}  # the last layer to set a key, or anything below it
+        self._count = 0
+
+    def add_file(self, file: Path, document: Document) -> list[Fault]:
+        own = {key: value for key, value in document.data.items() if key not in ("extends", "basis")}
+        lines = {key: Origin(file, line) for key, line in document.lines.items()}
+        self.data = {key: value for key, value in self.data.items() if key not in NOT_INHERITED}
+        cause = "has no value; write null to remove what it inherits, or delete the line to keep it"
+        blanks = [(".".join(key), cause) for key in document.blanks if value_at(self.data, key) is not None]
+        self.add(own, lines, Origin(file))
+        keys = [key for key, _ in chain(leaves(self.data), leaves(own))]
+        return located(file, lines, chain(blanks, mark_bases(document.data.get("basis"), keys, self.origins)))
+
+    def add(self, own: dict[Any, Any], lines: dict[KeyPath, Origin], unlined: Origin) -> None:
+        self.data = merged(self.data, own)
+        self._count += 1
+        replaced = [key for key, _ in leaves(own)]
+        stale = set(replaced)
+        self.origins = {key: origin for key, origin in self.origins.items() if stale.isdisjoint(_steps(key))}
+        self.origins |= lines
+        for key in replaced:
+            # A key that came through a YAML merge has no line of its own, and takes its section's.
+            self.origins[key] = next((lines[above] for above in _steps(key) if above in lines), unlined)
+            self._set_by |= dict.fromkeys(_steps(key), self._count)
+
+    def without_effect(self) -> Found:
+        """A key set after the choice that leaves it idle: whoever set it expected it to count."""
+        for key, idle in idle_keys(self.data).items():
+            chosen_in = self._set_by.get(idle.choice, self._count)
+            if value_at(self.data, key) not in (None, {}) and self._set_by.get(key, 0) > chosen_in:
+                yield ".".join(key), f"has no effect without {idle.needs}"
+
+
+def _steps(key: KeyPath) -> list[KeyPath]:
+    """A key, then each section above it."""
+    return [key[:n] for n in range(len(key), 0, -1)]
+
+
+def _lineage(path: Path, faults: Faults) -> dict[Path, Document]:
+    """The file, its parent, and so on."""
+    files: dict[Path, Document] = {}
     while True:
-        document = read_yaml(path)
-        chain.append((path, {k: v for k, v in document.data.items() if k != "extends"}, document.lines))
+        files[path] = document = read_yaml(path, faults)
         if document.data.get("extends") is None:
-            return chain
+            return files
         where = f"line {document.lines.get(('extends',), 1)}, extends"
-        parent = _parent(path, where, str(document.data["extends"]))
-        if any(parent.samefile(file) for file, *_ in chain):
-            cycle = " -> ".join(scenario_name(file) for file in (*(file for file, *_ in chain), parent))
+        parent = _parent(path, where, document.data["extends"])
+        if any(parent.samefile(file) for file in files):
+            cycle = " -> ".join(scenario_name(file) for file in (*files, parent))
             raise InputError(Fault(path, where, f"a cycle: {cycle}"))
-        if len(chain) >= limits.EXTENDS_DEPTH:
+        if len(files) >= limits.EXTENDS_DEPTH:
             raise InputError(Fault(path, where, f"more than the limit of {limits.EXTENDS_DEPTH} in a chain"))
         path = parent
 
 
-def _parent(path: Path, where: str, name: str) -> Path:
+def _parent(path: Path, where: str, name: object) -> Path:
+    if isinstance(name, list | dict):
+        raise InputError(Fault(path, where, "expected the name of one scenario"))
     try:
-        return find_scenario(scenario_folder(path), name.removesuffix(".yaml"))
+        return find_scenario(scenario_folder(path), str(name).removesuffix(".yaml").removesuffix(".yml"))
     except InputError as error:
         raise InputError(Fault(path, where, error.faults[0].cause)) from None
-
-
-def _line_above(key: KeyPath, lines: Mapping[KeyPath, int]) -> int:
-    """A key that came through a YAML merge has no line of its own: take its section's."""
-    return next((lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in lines), 1)
-
-
-def _bases(
-    file: Path, basis: Any, lines: Mapping[KeyPath, int], origins: Mapping[KeyPath, Origin]
-) -> dict[KeyPath, Origin]:
-    """Apply a file's `basis` section: `dotted.key: "published: where"`."""
-    if not isinstance(basis, dict | None):
-        raise InputError(Fault(file, "basis", "expected lines of the form `key: 'published: source'`"))
-    faults = Faults()
-    marked = {}
-    for pattern, text in (basis or {}).items():
-        where = f"line {_line_above(('basis', str(pattern)), lines)}, basis.{pattern}"
-        kind, _, source = str(text).partition(":")
-        keys = [key for key in origins if fnmatchcase(".".join(key), str(pattern))]
-        if kind not in BASES:
-            faults.add(file, where, f"must start with one of {', '.join(BASES)}")
-        if not keys:
-            faults.add(file, where, "names no key that is set" + suggestion(pattern, map(".".join, origins)))
-        marked |= {key: Origin(origins[key].file, origins[key].line, kind, source.strip()) for key in keys}
-    faults.raise_any()
-    return marked
-
-
-def _expanded(path: Path, dotted: str, data: dict[str, Any]) -> list[KeyPath]:
-    reached: list[tuple[KeyPath, Any]] = [((), data)]
-    for step in dotted.split("."):
-        if any(isinstance(value, list) for _, value in reached) or (step.isdigit() and len(step) == 4):
-            raise InputError(Fault(path, dotted, "a list or {year: value} map is set whole, not in part"))
-        sections = [(key, value if isinstance(value, dict) else {}) for key, value in reached]
-        reached = [
-            ((*key, name), section.get(name))
-            for key, section in sections
-            for name in (section if step == "*" else [step])
-        ]
-    if not reached:
-        raise InputError(Fault(path, dotted, "* matches no entry"))
-    return [key for key, _ in reached]
-
-
-def _nested(key: KeyPath, value: Any) -> dict[str, Any]:
-    return {key[0]: _nested(key[1:], value) if key[1:] else value}
-
-
-def _located(path: Path, origins: Mapping[KeyPath, Origin], key: KeyPath, cause: str) -> Fault:
-    origin = next((origins[key[:n]] for n in range(len(key), 0, -1) if key[:n] in origins), Origin(path))
-    dotted = ".".join(key)
-    return Fault(origin.file, f"line {origin.line}, {dotted}" if origin.line else dotted, cause)

@@ -1,8 +1,8 @@
 """The keys that say where hydrogen is made, wanted and routed."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, StrictFloat, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, StrictFloat, Tag
 
 from h2_pipeline.scenario.section import Section
 from h2_pipeline.scenario.values import (
@@ -18,25 +18,31 @@ from h2_pipeline.scenario.values import (
 )
 
 # Tags of union branches. They start with "<" so that fault messages can leave them out of a key's path.
-_TEXT, _LIST, _MAP = "<text>", "<list>", "<map>"
+BRANCH_TAGS = _TEXT, _LIST, _MAP = "<text>", "<list>", "<map>"
 
 
 def _shape(value: Any) -> str:
     return _TEXT if isinstance(value, str) else _MAP if isinstance(value, dict) else _LIST
 
 
+def _summing_to_one(shares: dict[str, float]) -> dict[str, float]:
+    if abs(sum(shares.values()) - 1) > 1e-6:
+        raise ValueError(f"the shares must sum to 1; found {sum(shares.values()):.7g}")
+    return shares
+
+
+def _plausible_margin(margin: float) -> float:
+    if margin >= 5:
+        raise ValueError(f"is a share of demand, below 5; for {margin:g}% write {margin / 100:g}")
+    return margin
+
+
 _AllCounties = Annotated[Literal["all"], Tag(_TEXT)]
 _CountyList = Annotated[tuple[Name, ...], Field(min_length=1), Tag(_LIST)]
-_CountyShares = Annotated[dict[Name, Share], Field(min_length=1), Tag(_MAP)]
+_CountyShares = Annotated[dict[Name, Share], AfterValidator(_summing_to_one), Tag(_MAP)]
 _BY_SHAPE = Discriminator(
     _shape, custom_error_type="shape", custom_error_message="expected a list such as [a, b], not a map"
 )
-
-
-def _exactly_one(section: Section, *keys: str) -> None:
-    given = [key for key in keys if getattr(section, key) is not None]
-    if len(given) != 1:
-        raise ValueError(f"give exactly one of {', '.join(keys)}; found {' and '.join(given) or 'none'}")
 
 
 class _CountyRule(Section):
@@ -45,20 +51,10 @@ class _CountyRule(Section):
     largest: PositiveCount | None = None
     """Keep only this many counties, the most populous, of each region (or of `counties: all`)."""
 
-    def _check_choice(self, *keys: str) -> None:
-        _exactly_one(self, *keys)
-        if self.largest and self.regions is None and getattr(self, "counties", None) != "all":
-            raise ValueError("largest goes with regions or with counties: all")
-
 
 class CountyChoice(_CountyRule):
     counties: Annotated[_AllCounties | _CountyList, _BY_SHAPE] | None = None
     """Counties by name or FIPS code, or `all` for every county that is not a supply site."""
-
-    @model_validator(mode="after")
-    def _one_choice(self) -> Self:
-        self._check_choice(*(key for key in ("file", "counties", "regions") if hasattr(self, key)))
-        return self
 
 
 class Supply(_CountyRule):
@@ -66,17 +62,8 @@ class Supply(_CountyRule):
     """A site file with `capacity_kg`."""
     counties: Annotated[_AllCounties | _CountyList | _CountyShares, _BY_SHAPE] | None = None
     """`{county: share}` with shares that sum to 1; a list, or `all`, shares equally."""
-    margin: Amount | None = None
+    margin: Annotated[Amount, AfterValidator(_plausible_margin)] | None = None
     """With counties or regions: total capacity is total demand times (1 + margin)."""
-
-    @model_validator(mode="after")
-    def _one_choice(self) -> Self:
-        self._check_choice("file", "counties", "regions")
-        if self.file is None and self.margin is None:
-            raise ValueError("margin is missing: the share by which supply exceeds demand, such as 0.05")
-        if isinstance(self.counties, dict) and abs(sum(self.counties.values()) - 1) > 1e-6:
-            raise ValueError(f"the shares of counties must sum to 1; found {sum(self.counties.values()):g}")
-        return self
 
 
 class Demand(CountyChoice):
@@ -103,14 +90,6 @@ class Demand(CountyChoice):
     extra_file: Name | None = None
     """A site file of further demand (heavy trucks, industry), added last."""
 
-    @model_validator(mode="after")
-    def _forecast_keys(self) -> Self:
-        needed = ("commuter_share", "km_per_year", "kg_per_km", "fcev_share")
-        missing = [key for key in needed if getattr(self, key) is None]
-        if missing and (self.file is None or self.match_total):
-            raise ValueError(f"demand from population needs {', '.join(missing)}; `extends: _base` has them")
-        return self
-
 
 class GivenHub(Section):
     latitude: Annotated[StrictFloat, Field(ge=-90, le=90)]
@@ -126,13 +105,8 @@ class Hubs(Section):
     """How many hubs K-means finds. They are named `Hub 1`, `Hub 2`, ... by falling demand."""
     demand_similarity: Amount = 0.0
     """K-means weight of similar demand level; at 1 it counts as much as location."""
-    sites: dict[Name, GivenHub] | None = None
+    sites: Annotated[dict[Name, GivenHub], Field(min_length=1)] | None = None
     """Hubs by name, in place of `count`."""
-
-    @model_validator(mode="after")
-    def _one_choice(self) -> Self:
-        _exactly_one(self, "count", "sites")
-        return self
 
 
 class Trunk(Section):

@@ -1,17 +1,23 @@
 """Every key of a scenario, with its type, unit and meaning."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, StrictBool, ValidationInfo, field_validator
+from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_validator
 
 from h2_pipeline import limits
 from h2_pipeline.scenario.equipment import Pipeline, Truck
 from h2_pipeline.scenario.places import Buyer, Demand, DetourFactor, Hubs, Supply, Trunk
 from h2_pipeline.scenario.section import Section
-from h2_pipeline.scenario.values import BelowOne, Ceiling, Name, Positive, Series, Year, Yearly
+from h2_pipeline.scenario.values import BelowOne, Ceiling, Name, Positive, Series, Year, Yearly, is_by_site
 
 PIPELINE = "pipeline"  # the one mode that is not a truck type
+
+
+def _not_pipeline(name: str) -> str:
+    if name.casefold() == PIPELINE:
+        raise ValueError(f"a truck type cannot be called {name!r}: results use that name")
+    return name
 
 
 class Prices(Section):
@@ -80,7 +86,7 @@ class Settings(Section):
     """Where hydrogen is made."""
     demand: Demand
     """Where hydrogen is wanted."""
-    hubs: Annotated[Hubs | None, Field(validate_default=True)] = None
+    hubs: Hubs | None = None
     """The hubs of `network: hubs`."""
     trunk: Trunk = Trunk()
     """The corridors and terminals of `network: trunk`."""
@@ -90,8 +96,8 @@ class Settings(Section):
     """Which ingested prices `from_data` means."""
     pipeline: Pipeline
     """Pipelines."""
-    trucks: dict[Name, Truck]
-    """Truck types, by any name."""
+    trucks: dict[Annotated[Name, AfterValidator(_not_pipeline)], Truck]
+    """Truck types, by any name; `{}` for none."""
     penalties: Penalties
     """Costs that are counted but not paid to a supplier."""
     co2_ceiling_kg_per_site: Ceiling | None = None
@@ -111,19 +117,10 @@ class Settings(Section):
             raise ValueError(f"the horizon is longer than the limit of {limits.YEARS} years")
         return last_year
 
-    @field_validator("hubs")
+    @field_validator("trucks", "offtake")
     @classmethod
-    def _hubs_for_hubs(cls, hubs: Hubs | None, info: ValidationInfo) -> Hubs | None:
-        if hubs is None and info.data.get("network") == "hubs":
-            raise ValueError("network: hubs needs hubs.count or hubs.sites")
-        return hubs
-
-    @field_validator("trucks")
-    @classmethod
-    def _truck_names(cls, trucks: dict[str, Truck]) -> dict[str, Truck]:
-        if PIPELINE in trucks:
-            raise ValueError(f"a truck type cannot be called {PIPELINE!r}: results use that name")
-        return dict(sorted(trucks.items()))
+    def _in_order_of_name(cls, entries: dict[str, Any]) -> dict[str, Any]:
+        return dict(sorted(entries.items()))
 
     @property
     def years(self) -> np.ndarray:
@@ -131,17 +128,10 @@ class Settings(Section):
 
     def co2_ceiling(self, site: str) -> Yearly | None:
         """The ceiling of one demand site; None where it has none."""
-        return self.site_ceilings().get(site) if self._ceiling_by_site else self._common_ceiling
+        ceiling: Any = self.co2_ceiling_kg_per_site
+        return ceiling.get(site) if is_by_site(ceiling) else ceiling
 
     def site_ceilings(self) -> dict[str, Yearly]:
         """The ceilings given site by site; empty where one ceiling holds for all."""
-        return dict(self.co2_ceiling_kg_per_site) if self._ceiling_by_site else {}  # type: ignore[arg-type]
-
-    @property
-    def _ceiling_by_site(self) -> bool:
-        ceiling = self.co2_ceiling_kg_per_site
-        return isinstance(ceiling, dict) and all(isinstance(key, str) for key in ceiling)
-
-    @property
-    def _common_ceiling(self) -> Yearly | None:
-        return self.co2_ceiling_kg_per_site  # type: ignore[return-value]
+        ceiling: Any = self.co2_ceiling_kg_per_site
+        return dict(ceiling) if is_by_site(ceiling) else {}

@@ -1,13 +1,17 @@
 """Merged keys -> `Settings`, or every fault in the planner's words."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, get_args
+from itertools import chain
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from h2_pipeline.errors import Fault, InputError, suggestion
-from h2_pipeline.scenario.section import Section
+from h2_pipeline.errors import suggestion
+from h2_pipeline.scenario.declarations import declared_keys, shape_at
+from h2_pipeline.scenario.inheritance import value_at
+from h2_pipeline.scenario.origins import Found
+from h2_pipeline.scenario.places import BRANCH_TAGS
+from h2_pipeline.scenario.relevance import CAR_KEYS, from_population
 from h2_pipeline.scenario.settings import Settings
 from h2_pipeline.sources.yaml_files import KeyPath
 
@@ -16,67 +20,71 @@ _EXPECTED = {
     "dict_type": "expected `name: value` lines below it",
     "model_type": "expected `key: value` lines below it",
     "bool_type": "expected true or false",
+    "string_type": "expected text, in quotes if need be",
+    "too_short": "must not be empty",
+    "too_long": "expected two sites, as [a, b]",
 }
-_NOTHING_TO_REMOVE = "is null, but no entry of this name is inherited"
+_CHOICES: dict[KeyPath, tuple[str, ...]] = {
+    ("supply",): ("file", "counties", "regions"),
+    ("demand",): ("file", "counties", "regions"),
+    ("demand", "match_total"): ("counties", "regions"),
+    ("hubs",): ("count", "sites"),
+}
 
 
-def validated(data: dict[str, Any], locate: Callable[[KeyPath, str], Fault]) -> Settings:
+def validated(data: dict[str, Any]) -> tuple[Settings | None, Found]:
+    """The settings if each key is valid by itself, and the faults of single keys and between keys."""
     try:
-        return Settings.model_validate(_without_null_keys(data))
+        return Settings.model_validate(data), _between_keys(data)
     except ValidationError as error:
-        raise InputError(*(locate(_path(e), _cause(e, data)) for e in error.errors())) from None
+        single = ((".".join(_path(details)), _cause(details, data)) for details in error.errors())
+        return None, chain(single, _between_keys(data))
 
 
-def sections_in(annotation: Any) -> Iterator[type[Section]]:
-    """The sections that a key's type holds, through any list, map or union."""
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from sections_in(argument)
-
-
-def _without_null_keys(data: dict[str, Any], path: KeyPath = ()) -> dict[str, Any]:
-    """Null on a known key means that it is not given."""
-    known = _keys_at(path)
-    return {
-        key: _without_null_keys(value, (*path, key)) if isinstance(value, dict) else value
-        for key, value in data.items()
-        if value is not None or key not in known
-    }
-
-
-def _keys_at(path: KeyPath) -> list[str]:
-    section: type[Section] | None = Settings
-    steps = iter(path)
-    for step in steps:
-        field = section.model_fields.get(step) if section else None
-        section = next(sections_in(field.annotation), None) if field else None
-        holds_entries = field and section and section not in (field.annotation, *_optional(field.annotation))
-        if holds_entries and next(steps, None) is None:
-            return []
-    return [field.alias or name for name, field in section.model_fields.items()] if section else []
-
-
-def _optional(annotation: Any) -> tuple[Any, ...]:
-    return get_args(annotation) if type(None) in get_args(annotation) else ()
+def _between_keys(data: dict[str, Any]) -> Found:
+    """Read from the raw keys, since pydantic would skip these rules once any key of a section is wrong."""
+    for path, choices in _CHOICES.items():
+        if not isinstance(section := value_at(data, path), dict):
+            continue
+        dotted, given = ".".join(path), [key for key in choices if key in section]
+        if len(given) != 1:
+            yield dotted, f"give exactly one of {', '.join(choices)}; found {' and '.join(given) or 'none'}"
+            continue
+        by_rule = "regions" in section or section.get("counties") == "all"
+        if "largest" in section and "regions" in choices and not by_rule:
+            yield f"{dotted}.largest", "goes with regions or with counties: all"
+        if dotted == "supply" and "file" not in section and "margin" not in section:
+            yield "supply.margin", "is missing: the share by which supply exceeds demand, such as 0.05"
+        missing = [key for key in CAR_KEYS if key not in section]
+        if dotted == "demand" and from_population(data) and missing:
+            yield dotted, f"demand from population needs {', '.join(missing)}; `extends: _base` has them"
+    if data.get("network") == "hubs" and "hubs" not in data:
+        yield "network", "a network of hubs needs hubs.count or hubs.sites"
 
 
 def _path(error: ErrorDetails) -> KeyPath:
-    return tuple(str(step) for step in error["loc"] if step not in ("<text>", "<list>", "<map>", "[key]"))
+    return tuple(str(step) for step in error["loc"] if step not in (*BRANCH_TAGS, "[key]"))
 
 
 def _cause(error: ErrorDetails, data: dict[str, Any]) -> str:
-    kind, path = error["type"], _path(error)
+    kind, path, found = error["type"], _path(error), error["input"]
     if kind == "extra_forbidden":
-        return "unknown key" + suggestion(path[-1], _keys_at(path[:-1]))
+        return "unknown key" + _key_meant(path)
     if kind == "missing":
-        return "expected two sites, as [a, b]" if path[-1].isdigit() else "is missing"
+        return _EXPECTED["too_long"] if path[-1].isdigit() else "is missing"
     if kind == "value_error":
         return error["msg"].removeprefix("Value error, ")
-    if kind == "model_type" and error["input"] is None:
-        siblings: Any = data
-        for step in path[:-1]:
-            siblings = siblings.get(step, {}) if isinstance(siblings, dict) else {}
-        return _NOTHING_TO_REMOVE + suggestion(path[-1], set(siblings) - {path[-1]})
+    if found is None and shape_at(path[:-1]).kind == "entries":
+        others = set(value_at(data, path[:-1]) or ()) - {path[-1]}
+        return "is null, but no entry of this name is inherited" + suggestion(path[-1], others)
     expected = _EXPECTED.get(kind) or error["msg"].replace("Input should", "should")
-    return f"{expected}; found {error['input']!r:.60}"
+    return f"{expected}; found {found!r:.60}"
+
+
+def _key_meant(path: KeyPath) -> str:
+    """A key spelt alike in the same section, or the same key in another: a slip of indentation."""
+    siblings = [*shape_at(path[:-1]).keys, *(() if path[:-1] else ("extends", "basis"))]
+    elsewhere = [".".join(key) for key, _ in declared_keys() if path[-1] in (key[-1], ".".join(key))]
+    if elsewhere == [path[-1]] and "." in path[-1]:
+        return "; in a file, write each part of a dotted key on its own line, indented"
+    return suggestion(path[-1], siblings) or (f"; it belongs at {elsewhere[0]}" if elsewhere else "")

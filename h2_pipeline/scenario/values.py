@@ -1,7 +1,8 @@
 """The kinds of value that a scenario key can hold."""
 
-import math
+import unicodedata
 from collections.abc import Sequence
+from numbers import Integral, Real
 from typing import Annotated, Any, Final, Literal
 
 import numpy as np
@@ -24,9 +25,9 @@ def by_year(value: Yearly | str, years: Sequence[int] | np.ndarray) -> np.ndarra
 
 
 def _amount(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float):
+    if isinstance(value, bool) or not isinstance(value, Real):
         raise ValueError(f"expected a number, without quotes, commas or units; found {value!r:.60}")
-    if abs(value) > LARGEST_NUMBER or math.isnan(value):
+    if value < -LARGEST_NUMBER or not value <= LARGEST_NUMBER:  # NaN fails every comparison
         raise ValueError(f"must be a finite number below {LARGEST_NUMBER:g}; found {value!r:.60}")
     if value < 0:
         raise ValueError(f"must not be negative; found {value}")
@@ -58,7 +59,7 @@ def _whole(value: Any) -> int:
 
 
 def _is_year(key: Any) -> bool:
-    return str(key).isascii() and str(key).isdigit() and 1900 <= int(key) <= 2500
+    return len(str(key)) == 4 and str(key).isascii() and str(key).isdigit() and 1900 <= int(key) <= 2500
 
 
 def _year(value: Any) -> int:
@@ -75,7 +76,14 @@ def _yearly(value: Any) -> Yearly:
     for key in value:
         if not _is_year(key):
             raise ValueError(f"expected a number or a {{year: value}} map; {key!r} is not a year")
-    return {int(year): _amount(value[year]) for year in sorted(value, key=int)}
+    return {int(year): _in_year(year, value[year]) for year in sorted(value, key=int)}
+
+
+def _in_year(year: Any, value: Any) -> float:
+    try:
+        return _amount(value)
+    except ValueError as error:
+        raise ValueError(f"in {year}: {error}") from None
 
 
 def _yearly_share(value: Any) -> Yearly:
@@ -92,13 +100,21 @@ def _price(value: Any) -> Yearly | str:
 
 
 def _name(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+    if isinstance(value, bool) or not isinstance(value, str | Integral) or not str(value).strip():
         raise ValueError(f"expected a name; found {value!r:.60} (put it in quotes if it is one)")
-    return str(value).strip()
+    name = unicodedata.normalize("NFC", str(value).strip())
+    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+        raise ValueError(f"holds a control character; found {value!r:.60} (write a path with /)")
+    return name
+
+
+def is_by_site(ceiling: Any) -> bool:
+    """Whether a ceiling is `{site: ceiling}`, and not a number or `{year: value}`."""
+    return isinstance(ceiling, dict) and not (ceiling and all(map(_is_year, ceiling)))
 
 
 def _ceiling(value: Any) -> Yearly | dict[str, Yearly]:
-    if isinstance(value, dict) and not any(_is_year(key) for key in value):
+    if is_by_site(value):
         return {_name(site): _yearly(limit) for site, limit in value.items() if limit is not None}
     return _yearly(value)
 
@@ -106,6 +122,7 @@ def _ceiling(value: Any) -> Yearly | dict[str, Yearly]:
 _NUMBER = {"type": "number", "minimum": 0}
 _YEAR_MAP = {"type": "object", "propertyNames": {"pattern": "^[0-9]{4}$"}, "additionalProperties": _NUMBER}
 _YEARLY = {"anyOf": [_NUMBER, _YEAR_MAP]}
+_YEARLY_OR_NULL = {"anyOf": [_NUMBER, _YEAR_MAP, {"type": "null"}]}
 _AS_IT_IS = PlainSerializer(lambda value: value)
 
 Amount = Annotated[float, Field(ge=0), BeforeValidator(_amount)]
@@ -131,5 +148,5 @@ Ceiling = Annotated[
     Yearly | dict[str, Yearly],
     PlainValidator(_ceiling),
     _AS_IT_IS,
-    WithJsonSchema({"anyOf": [_NUMBER, {"type": "object", "additionalProperties": _YEARLY}]}),
+    WithJsonSchema({"anyOf": [_NUMBER, {"type": "object", "additionalProperties": _YEARLY_OR_NULL}]}),
 ]

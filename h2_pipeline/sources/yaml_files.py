@@ -1,7 +1,10 @@
 """A YAML file as a person saved it -> plain data, and the line that each key stands on."""
 
+import codecs
+import re
+import unicodedata
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,39 +16,68 @@ from h2_pipeline.errors import Fault, Faults, InputError
 
 KeyPath = tuple[str, ...]
 
+_TAG = "tag:yaml.org,2002:"
+_DECIMAL = re.compile(r"[-+]?(0|[1-9][0-9_]{0,100})")
+_CHARACTERS_A_VALUE = 100  # long text counts as several values, since an alias repeats all of it
+
 
 @dataclass(frozen=True)
 class Document:
-    data: dict[Any, Any]
-    lines: dict[KeyPath, int]
+    data: dict[Any, Any] = field(default_factory=dict)
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+    blanks: list[KeyPath] = field(default_factory=list)  # keys with nothing after the colon
 
 
-def read_yaml(path: Path) -> Document:
-    """Read a mapping by the rules of YAML 1.2, in which `1e6` is a number and `No` is text."""
-    text = _text(path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a reused anchor name is valid YAML
-            _refuse_oversize(path, text)
-            root = _parser().compose(text)
-            if not isinstance(root, nodes.MappingNode):
-                raise InputError(Fault(path, "", "expected lines of the form `key: value`"))
-            lines = _key_lines(path, root)
-            return Document(_parser().constructor.construct_document(root), lines)
-    except MarkedYAMLError as error:
-        where = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(Fault(path, where, f"not valid YAML: {error.problem}")) from None
-    except (YAMLError, ValueError, KeyError) as error:
-        raise InputError(Fault(path, "", f"not valid YAML: {error}")) from None
+def read_yaml(path: Path, faults: Faults | None = None) -> Document:
+    """Read a mapping by the rules of YAML 1.2, in which `1e6` is a number and `No` is text.
+
+    Given `faults`, repeated keys go there and the first of each is read, so that the caller can go on.
+    """
+    document, own_faults = Document(), Faults()
+    data = _load(path, _text(path), document, faults or own_faults)
+    own_faults.raise_any()
+    if not isinstance(data, dict):
+        raise InputError(Fault(path, "", "expected lines of the form `key: value`"))
+    document.data.update(data)
+    return document
 
 
 def read_yaml_value(text: str) -> Any:
     """One value typed on a command line, read as it would be in a file."""
+    faults = Faults()
+    value = _load(text, text, Document(), faults)
+    faults.raise_any()
+    return value
+
+
+def _load(file: Path | str, text: str, document: Document, faults: Faults) -> Any:
     try:
-        _refuse_oversize(text, text)
-        return _parser().load(text)
-    except (YAMLError, ValueError, KeyError):
-        raise InputError(Fault(text, "", "not a valid YAML value")) from None
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # a reused anchor name is valid YAML
+            _refuse_oversize(file, text)
+            root = _parser().compose(text)
+            if root is None:
+                return None
+            _tidy(root, (), file, document, faults)
+            return _parser().constructor.construct_document(root)
+    except MarkedYAMLError as error:
+        raise InputError(_syntax_fault(file, text, error)) from None
+    except (YAMLError, ValueError, AssertionError) as error:  # the parser asserts its %YAML version
+        raise InputError(Fault(file, "", f"not valid YAML: {str(error).splitlines()[0]}")) from None
+
+
+def _syntax_fault(file: Path | str, text: str, error: MarkedYAMLError) -> Fault:
+    mark, cause = (
+        error.problem_mark or error.context_mark,
+        f"not valid YAML: {error.problem or error.context}",
+    )
+    if text[mark.index : mark.index + 1] == "\t":
+        cause = "not valid YAML: a tab; use spaces"
+    elif "mapping values are not allowed" in cause:
+        cause += "; check the indentation, and put text that holds a colon in quotes"
+    elif error.context_mark and error.context_mark.line != mark.line:
+        cause += f" ({error.context} from line {error.context_mark.line + 1})"
+    return Fault(file, f"line {mark.line + 1}", cause)
 
 
 def _parser() -> YAML:
@@ -54,18 +86,29 @@ def _parser() -> YAML:
 
 def _text(path: Path) -> str:
     try:
-        if path.stat().st_size > limits.YAML_BYTES:
-            raise InputError(Fault(path, "", f"larger than the limit of {limits.YAML_BYTES:,} bytes"))
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            content = file.read(limits.YAML_BYTES + 1)
     except OSError as error:
         raise InputError(Fault(path, "", f"cannot be read: {error.strerror}")) from None
-    utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-    for encoding in ("utf-16",) if utf16 else ("utf-8-sig", "cp1252"):
+    if len(content) > limits.YAML_BYTES:
+        raise InputError(Fault(path, "", f"larger than the limit of {limits.YAML_BYTES:,} bytes"))
+    for encoding in _encodings(content):
         try:
-            return content.decode(encoding)
+            # A no-break space, pasted from a web page, looks like indentation but is not.
+            return unicodedata.normalize("NFC", content.decode(encoding)).replace("\xa0", " ")
         except UnicodeDecodeError:
             continue
     raise InputError(Fault(path, "", "its text encoding is unknown; save it as UTF-8"))
+
+
+def _encodings(content: bytes) -> tuple[str, ...]:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ("utf-32",)
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ("utf-16",)
+    if 0 in content[:2]:
+        return ("utf-16-le" if content[0] else "utf-16-be",)
+    return ("utf-8-sig", "cp1252")
 
 
 def _refuse_oversize(file: Path | str, text: str) -> None:
@@ -76,6 +119,8 @@ def _refuse_oversize(file: Path | str, text: str) -> None:
     values = 0
     for event in _parser().parse(text):
         where = f"line {event.start_mark.line + 1}"
+        if getattr(event, "tag", None) not in (None, f"{_TAG}str"):
+            raise InputError(Fault(file, where, "tags, which start with !, are not read; put text in quotes"))
         if isinstance(event, events.AliasEvent):
             if any(anchor == event.anchor for anchor, _ in unclosed):
                 raise InputError(Fault(file, where, f"the alias *{event.anchor} contains itself"))
@@ -83,7 +128,9 @@ def _refuse_oversize(file: Path | str, text: str) -> None:
             values += size
             heights[-1] = max(heights[-1], height)
         elif isinstance(event, events.ScalarEvent):
-            values += 1
+            size = 1 + len(event.value) // _CHARACTERS_A_VALUE
+            values += size
+            anchored[event.anchor] = (size, 0)
         elif isinstance(event, events.CollectionStartEvent):
             unclosed.append((event.anchor, values))
             heights.append(0)
@@ -100,28 +147,35 @@ def _refuse_oversize(file: Path | str, text: str) -> None:
             raise InputError(Fault(file, where, f"expands past the limit of {limits.YAML_VALUES:,} values"))
 
 
-def _key_lines(path: Path, root: nodes.MappingNode) -> dict[KeyPath, int]:
-    lines: dict[KeyPath, int] = {}
-    faults = Faults()
+def _tidy(node: nodes.Node, above: KeyPath, file: Path | str, document: Document, faults: Faults) -> None:
+    """Note the line of each key, drop repeated keys, and keep as text what only looks like a number."""
+    if isinstance(node, nodes.ScalarNode):
+        _keep_as_text(node, unless=("null", "bool", "float"))
+    elif isinstance(node, nodes.SequenceNode):
+        for position, item in enumerate(node.value):
+            document.lines[(*above, str(position))] = item.start_mark.line + 1
+            _tidy(item, (*above, str(position)), file, document, faults)
+    else:
+        pairs, node.value = node.value, []
+        for key, value in pairs:
+            line = key.start_mark.line + 1
+            if not isinstance(key, nodes.ScalarNode):
+                faults.add(file, f"line {line}", "a key must be a name or a year")
+            elif (here := (*above, key.value.strip())) in document.lines:
+                cause = f"repeated key, first given on line {document.lines[here]}"
+                faults.add(file, f"line {line}, {'.'.join(here)}", cause)
+            else:
+                key.value = here[-1]
+                _keep_as_text(key, unless=("merge",))
+                document.lines[here] = line
+                if value.tag == f"{_TAG}null" and not value.value:
+                    document.blanks.append(here)
+                node.value.append((key, value))
+                _tidy(value, here, file, document, faults)
 
-    def visit(node: nodes.Node, above: KeyPath) -> None:
-        if isinstance(node, nodes.SequenceNode):
-            for position, item in enumerate(node.value):
-                lines[(*above, str(position))] = item.start_mark.line + 1
-                visit(item, (*above, str(position)))
-        elif isinstance(node, nodes.MappingNode):
-            for key, value in node.value:
-                line = key.start_mark.line + 1
-                here = (*above, str(key.value))
-                if not isinstance(key, nodes.ScalarNode):
-                    faults.add(path, f"line {line}", "a key must be a name or a year")
-                elif here in lines:
-                    cause = f"repeated key, first given on line {lines[here]}"
-                    faults.add(path, f"line {line}, {'.'.join(here)}", cause)
-                else:
-                    lines[here] = line
-                    visit(value, here)
 
-    visit(root, ())
-    faults.raise_any()
-    return lines
+def _keep_as_text(node: nodes.ScalarNode, unless: tuple[str, ...]) -> None:
+    """Names such as `01001`, `0x1` and `2030-01-01` would not survive being read as numbers and dates."""
+    kind = str(node.tag).removeprefix(_TAG)
+    if kind not in unless and not (kind == "int" and _DECIMAL.fullmatch(node.value)):
+        node.tag = f"{_TAG}str"

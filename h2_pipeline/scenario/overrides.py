@@ -1,0 +1,54 @@
+"""Dotted keys with values -> the nested keys that a scenario file would hold."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from h2_pipeline.errors import Faults
+from h2_pipeline.scenario.declarations import shape_at
+from h2_pipeline.scenario.inheritance import leaves, merged, value_at
+from h2_pipeline.sources.yaml_files import KeyPath
+
+
+def nested(overrides: Mapping[str, Any], data: dict[str, Any], file: Path, faults: Faults) -> dict[str, Any]:
+    """All overrides as one layer over `data`. Where two set the same key, the later wins."""
+    layer: dict[str, Any] = {}
+    for dotted, value in overrides.items():
+        keys = list(_meant(dotted, (), merged(data, layer)))
+        if not keys:
+            faults.add(file, dotted, "* matches no entry")
+        for key in keys:
+            if whole := _whole_value_above(key):
+                faults.add(file, dotted, f"{'.'.join(whole)} is set whole, not in part")
+                continue
+            for leaf, part in leaves({key[-1]: value}, key[:-1]):
+                _put(layer, leaf, part)
+    return layer
+
+
+def _meant(rest: str, above: KeyPath, data: dict[str, Any]) -> Iterator[KeyPath]:
+    section = value_at(data, above)
+    names = list(map(str, section)) if isinstance(section, dict) else []
+    # The name of an entry may hold dots, as `8.5 inch` does.
+    step = max((name for name in names if f"{rest}.".startswith(f"{name}.")), key=len, default=None)
+    step = step or rest.partition(".")[0]
+    for name in names if step == "*" else [step]:
+        if step == rest:
+            yield (*above, name)
+        else:
+            yield from _meant(rest[len(step) + 1 :], (*above, name), data)
+
+
+def _whole_value_above(key: KeyPath) -> KeyPath | None:
+    for above in (key[:n] for n in range(1, len(key))):
+        if not shape_at(above).merges:
+            return above if above[-1] in shape_at(above[:-1]).keys else None  # else it is an unknown key
+    return None
+
+
+def _put(layer: dict[str, Any], key: KeyPath, value: Any) -> None:
+    for step in key[:-1]:
+        if not isinstance(layer.get(step), dict):
+            layer[step] = {}
+        layer = layer[step]
+    layer[key[-1]] = {} if isinstance(value, dict) and not value else value
