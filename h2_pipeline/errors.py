@@ -31,6 +31,10 @@ class InputError(Exception):
         return "\n".join(str(fault) for fault in self.faults)
 
 
+class RunError(Exception):
+    """A failure that is not the input's fault, with a message for the user. The exit status is 1."""
+
+
 class Faults:
     """Gathers faults so that a user sees them all in one report."""
 

@@ -1,0 +1,39 @@
+"""The `h2-pipeline` command. Exit status: 0 done, 2 bad input, 1 any other failure."""
+
+import sys
+
+import typer
+
+from h2_pipeline.commands import project, queries, runs
+from h2_pipeline.commands.terminal import show_failure, show_faults
+from h2_pipeline.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Plan how hydrogen reaches its users. Works on the project in the current folder.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (project.init, runs.run, runs.check, project.ui, queries.sql, queries.diff, project.refresh):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: bool = typer.Option(False, "--version", help="Print the version and exit.")) -> None:
+    if version:
+        from importlib.metadata import version as installed
+
+        print(installed("h2-pipeline"))
+        raise typer.Exit
+
+
+def main() -> None:
+    try:
+        app(prog_name="h2-pipeline")
+    except InputError as error:
+        show_faults(error.faults)
+        sys.exit(2)
+    except (RunError, OSError) as error:
+        show_failure(str(error))
+        sys.exit(1)

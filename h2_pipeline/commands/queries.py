@@ -1,0 +1,100 @@
+"""`sql` and `diff`."""
+
+import csv
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from h2_pipeline.commands.terminal import say, show_notes, show_table
+from h2_pipeline.errors import Fault, InputError, suggestion
+
+if TYPE_CHECKING:
+    from h2_pipeline.store import Record
+    from h2_pipeline.study.project import Project
+
+_MOST_ROWS_SHOWN = 1000
+
+
+def sql(
+    query: str,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Write CSV, with every row and digit.")] = False,
+) -> None:
+    """Query the warehouse, read-only."""
+    import duckdb
+
+    with published_project().warehouse.connect() as database:
+        try:
+            result = database.execute(query)
+            header = [column[0] for column in result.description or ()] if result else []
+            if not header:
+                raise InputError(Fault("the query", "", "is empty or gives no table"))
+            if as_csv:
+                writer = csv.writer(sys.stdout, lineterminator="\n")
+                writer.writerow(header)
+                while rows := result.fetchmany(10_000):
+                    writer.writerows(rows)
+                return
+            rows = result.fetchmany(_MOST_ROWS_SHOWN + 1)
+        except duckdb.Error as error:
+            raise InputError(Fault("the query", "", str(error))) from None
+    show_table(header, [[_readable(cell) for cell in row] for row in rows[:_MOST_ROWS_SHOWN]])
+    if len(rows) > _MOST_ROWS_SHOWN:
+        show_notes([f"these are the first {_MOST_ROWS_SHOWN:,} rows; --csv gives all."])
+
+
+def diff(a: str, b: str) -> None:
+    """Say which inputs and results differ between A and B.
+
+    Each is a scenario's name or a solve_id from the table `solves`.
+    """
+    from h2_pipeline import store
+
+    project = published_project()
+    first, second = _solve_named(project, a), _solve_named(project, b)
+    difference = store.diff(project.warehouse, first, second)
+    say(f"A: {first.scenario}, solve {first.solve_id}\nB: {second.scenario}, solve {second.solve_id}")
+    for title, rows in (("inputs", difference.inputs), ("results", difference.results)):
+        say(f"\nThe {title} are the same." if rows.empty else f"\nThese {title} differ:")
+        if not rows.empty:
+            show_table([title.removesuffix("s"), "A", "B"], rows.to_numpy().tolist())
+
+
+def published_project() -> "Project":
+    """The project here, with its DuckDB file rebuilt if it is missing and its outdated results marked."""
+    from h2_pipeline.study.project import Project
+    from h2_pipeline.study.publishing import publish
+
+    project = Project.here()
+    try:
+        show_notes(publish(project).notes)
+    except OSError as error:
+        if not project.warehouse.database.exists():
+            raise
+        show_notes([f"the warehouse is read as it was last published; it cannot be updated: {error}"])
+    with project.warehouse.connect() as database:
+        outdated = database.execute(
+            "SELECT scenario FROM summary WHERE freshness = 'stale' ORDER BY 1"
+        ).fetchall()
+    if outdated:
+        show_notes(
+            [f"the inputs of {', '.join(name for (name,) in outdated)} have changed since the last run."]
+        )
+    return project
+
+
+def _solve_named(project: "Project", name: str) -> "Record":
+    with project.warehouse.connect() as database:
+        shown = dict(database.execute("SELECT scenario, solve_id FROM summary").fetchall())
+    records = {record.solve_id: record for record in project.warehouse.records()}
+    if shown.get(name, name) not in records:
+        hint = "; run it first" if name in project.scenario_names() else suggestion(name, [*shown, *records])
+        raise InputError(Fault(repr(name), "", f"is neither a solved scenario nor a solve_id{hint}"))
+    return records[shown.get(name, name)]
+
+
+def _readable(cell: object) -> object:
+    """Floats lose the digits past the tenth, which are noise."""
+    if not isinstance(cell, float):
+        return cell
+    return round(cell) if 1e10 <= abs(cell) < 1e16 else float(f"{cell:.10g}")

@@ -1,0 +1,135 @@
+"""`run` and `check`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from h2_pipeline.commands.terminal import say, show_failure, show_notes, show_table, showing_progress
+from h2_pipeline.errors import Fault, InputError, RunError
+
+if TYPE_CHECKING:
+    from h2_pipeline.study.project import Project
+
+Names = Annotated[list[str] | None, typer.Argument(metavar="[SCENARIO]...", show_default=False)]
+Force = Annotated[bool, typer.Option("--force", help="Solve again even where nothing has changed.")]
+WorkerCount = Annotated[
+    int | None, typer.Option("--workers", min=1, help="Solves at a time. [default: one for each core]")
+]
+
+
+def run(scenarios: Names = None, force: Force = False, workers: WorkerCount = None) -> None:
+    """Solve scenarios, publish them and print a summary.
+
+    Without names: all that are not on_demand. A scenario whose inputs are unchanged is not solved again.
+    """
+    from h2_pipeline.study.project import Project
+
+    project = Project.here()
+    names = _chosen(scenarios or project.default_scenarios(), project)
+    bring_up_to_date(project, names, force=force, workers=workers)
+
+
+def check(scenarios: Names = None) -> None:
+    """Validate the raw data and scenarios without solving.
+
+    Without names: all scenarios, the on_demand ones too.
+    """
+    from h2_pipeline.study.project import Project
+    from h2_pipeline.study.survey import Survey
+
+    project = Project.here()
+    names = _chosen(scenarios or project.scenario_names(), project)
+    survey = Survey(project)
+    faults = survey.faults(names)
+    show_notes(survey.notes())
+    for name, prepared in survey.ready(names).items():
+        settings, network = prepared.problem.settings, prepared.problem.network
+        say(
+            f"{name}: ok. {settings.first_year} to {settings.last_year}, {settings.network} network, "
+            f"{len(network.capacity_kg)} supply and {len(network.demand_kg)} demand sites"
+        )
+    if faults:
+        raise InputError(*faults)
+
+
+def bring_up_to_date(
+    project: "Project",
+    names: list[str],
+    *,
+    force: bool = False,
+    workers: int | None = None,
+    summary: bool = True,
+) -> None:
+    """Solve what has changed and publish it. Faulty scenarios do not stop the others; they raise last."""
+    from h2_pipeline.study.publishing import publish
+    from h2_pipeline.study.solving import known_solve
+    from h2_pipeline.study.survey import Survey
+
+    survey = Survey(project)
+    faults = survey.faults(names)
+    if survey.raw_faults():
+        raise InputError(*faults)
+    show_notes(survey.notes())
+    ready, records = survey.ready(names), project.warehouse.records()
+    due = [name for name, prepared in ready.items() if force or known_solve(records, prepared) is None]
+    errors = _solve(project, due, force, workers) if due else {}
+    faults += [fault for error in errors.values() if isinstance(error, InputError) for fault in error.faults]
+    failures = {name: error for name, error in errors.items() if not isinstance(error, InputError)}
+    for name, error in failures.items():
+        show_failure(f"{name}: {error if isinstance(error, RunError | OSError) else repr(error)}")
+    # Bad input alone changes nothing in the warehouse.
+    if not faults or len(errors) < len(due):
+        published = publish(project)
+        show_notes(published.notes)
+        if summary and published.state != "pending":
+            _show_summary(project, [name for name in ready if name not in errors], due)
+    if faults:
+        raise InputError(*faults)
+    if failures:
+        raise typer.Exit(1)
+
+
+def _chosen(names: list[str], project: "Project") -> list[str]:
+    if not names:
+        cause = "holds no scenario to run; add NAME.yaml, or name one that is on_demand"
+        raise InputError(Fault(project.data_raw / "scenarios", "", cause))
+    return list(dict.fromkeys(names))
+
+
+def _solve(project: "Project", names: list[str], force: bool, workers: int | None) -> dict[str, Exception]:
+    from h2_pipeline.orchestration.launch import plan_scenarios
+
+    with showing_progress() as show:
+        return plan_scenarios(project, names, force=force, workers=workers, on_progress=show)
+
+
+_SUMMARY = """
+    SELECT scenario, status, lcoh_usd_per_kg, gap, total_cost_usd, new_pipelines, trucks_bought, unmet_kg,
+        solve_seconds
+    FROM summary WHERE list_contains($1, scenario) ORDER BY list_position($1, scenario)
+"""
+_UNMET = """
+    SELECT scenario, cause, sum(shortage_kg), min(year), max(year)
+    FROM unmet WHERE list_contains($1, scenario)
+    GROUP BY scenario, cause ORDER BY list_position($1, scenario), cause
+"""
+
+
+def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -> None:
+    if not names:
+        return
+    with project.warehouse.connect() as database:
+        results = database.execute(_SUMMARY, [names]).fetchall()
+        unmet = database.execute(_UNMET, [names]).fetchall()
+    header = ["scenario", "status", "LCOH $/kg", "gap", "PV $M", "pipes", "trucks", "unmet kg", "solve"]
+    rows = [
+        [
+            *(name, status, f"{lcoh:.4f}", f"{gap:.2%}", f"{cost / 1e6:,.1f}", pipes, trucks, f"{kg:,.0f}"),
+            f"{seconds:.1f} s" if name in solved_now else "unchanged",
+        ]
+        for name, status, lcoh, gap, cost, pipes, trucks, kg, seconds in results
+    ]
+    show_table(header, rows, right=header[2:])
+    for name, cause, kg, first, last in unmet:
+        say(f"{name} leaves {kg:,.0f} kg unmet in {first}{f' to {last}' * (last > first)}: {cause}.")
+    say("The results are in warehouse/h2.duckdb. See them with `h2-pipeline report`, `ui` or `sql`.")

@@ -1,0 +1,21 @@
+"""The Dagster definitions of one project folder."""
+
+import dagster as dg
+
+from h2_pipeline.orchestration import inputs, refresh, scenarios, sensors
+from h2_pipeline.orchestration.resources import ProjectFolder, hand_over
+from h2_pipeline.study.project import Project
+
+_PARTS = (refresh, inputs, scenarios, sensors)
+
+
+def build_definitions(project: Project) -> dg.Definitions:
+    shared = dg.Definitions(
+        resources={
+            "folder": ProjectFolder(root=str(project.root)),
+            "io_manager": hand_over(project.root / ".dagster" / "values"),
+        },
+        # A process for each step costs more than the steps do. Scenarios run side by side as runs.
+        executor=dg.in_process_executor,
+    )
+    return dg.Definitions.merge(shared, *(part.definitions for part in _PARTS))

@@ -1,0 +1,44 @@
+"""One hash of all that determines a solve."""
+
+import hashlib
+import json
+
+import pandas as pd
+
+from h2_pipeline.planning import MODEL_VERSION, Problem
+
+# Labels, and the names of files whose content is in the network: neither can change a result.
+_NO_EFFECT = {
+    "description": True,
+    "on_demand": True,
+    "lengths_file": True,
+    "prices": True,
+    "supply": {"file"},
+    "demand": {"file", "extra_file"},
+}
+
+
+def fingerprint(problem: Problem) -> str:
+    """Keys at their defaults are left out, so that a release that adds a key keeps known solves."""
+    settings = problem.settings.model_dump(mode="json", exclude=_NO_EFFECT, exclude_defaults=True)  # type: ignore[arg-type]
+    starts = None if problem.fixed_starts is None else sorted(problem.fixed_starts)
+    digest = hashlib.sha256(json.dumps([MODEL_VERSION, settings, starts], sort_keys=True).encode())
+    network = problem.network
+    for table in (
+        network.sites,
+        network.capacity_kg,
+        network.demand_kg,
+        network.pipe_routes,
+        network.truck_routes,
+    ):
+        digest.update(table_digest(table).encode())
+    return digest.hexdigest()
+
+
+def table_digest(table: pd.DataFrame) -> str:
+    """A hash of a table's labels and of its values, to the last digit."""
+    numbers = table.select_dtypes("float")
+    others = table.drop(columns=numbers.columns).to_csv(lineterminator="\n")
+    return hashlib.sha256(
+        f"{list(map(str, table.columns))}{others}".encode() + numbers.to_numpy(dtype="<f8").tobytes()
+    ).hexdigest()
