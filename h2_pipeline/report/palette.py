@@ -1,0 +1,51 @@
+"""One colour for each mode, and colours that cannot be taken for a mode's."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from h2_pipeline.scenario import PIPELINE
+
+# Okabe and Ito's palette, whose colours stay apart under the common kinds of colour blindness.
+PIPELINE_COLOUR = "#0072B2"
+_TRUCK_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#D9CB2B")
+# No safe palette is much longer, so further truck types repeat its colours with a hatching and a dash.
+_HATCHES = ("", "/", ".", "x", "\\", "-", "|", "+")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+
+INK = "#1c2733"
+SLATE = "#54667a"
+MIST = "#b4c0cc"
+GRID = "#e6eaee"
+LAND = "#f3f1ec"
+BORDER = "#d8d4ca"
+ALERT = "#a4161a"
+
+
+@dataclass(frozen=True)
+class Style:
+    colour: str
+    hatch: str = ""
+    dash: str = "solid"
+
+
+def mode_styles(modes: Iterable[str], used: Collection[str]) -> dict[str, Style]:
+    """Pipelines, then truck types by name. If colours run short, the types in use get the plain ones."""
+    trucks = sorted(set(modes) - {PIPELINE})
+    if len(trucks) > len(_TRUCK_COLOURS):
+        trucks.sort(key=lambda truck: truck not in used)
+    styles = {PIPELINE: Style(PIPELINE_COLOUR)}
+    for position, truck in enumerate(trucks):
+        lap, colour = divmod(position, len(_TRUCK_COLOURS))
+        hatch, dash = _HATCHES[lap % len(_HATCHES)], _DASHES[lap % len(_DASHES)]
+        styles[truck] = Style(_TRUCK_COLOURS[colour], hatch, dash)
+    return styles
+
+
+def pipe_widths(capacity_kg: dict[str, float], thinnest: float, thickest: float) -> dict[str, float]:
+    """A line width for each size, in even steps from the least capacity to the most."""
+    sizes = sorted(capacity_kg, key=lambda size: (capacity_kg[size], size))
+    if len(sizes) == 1:
+        return {sizes[0]: (thinnest + thickest) / 2}
+    return {
+        size: thinnest + (thickest - thinnest) * rank / (len(sizes) - 1) for rank, size in enumerate(sizes)
+    }
