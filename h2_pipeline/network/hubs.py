@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from h2_pipeline.errors import Faults, InputError, suggestion
+from h2_pipeline.errors import InputError, suggestion
 from h2_pipeline.forecast import Sites
 from h2_pipeline.network.geometry import FlatMap
 from h2_pipeline.scenario import Scenario
+from h2_pipeline.scenario.origins import Found
 from h2_pipeline.scenario.places import GivenHub
 
 _RESTARTS = 50
+_SITE_HUB_PAIRS = 5_000_000  # over all restarts, so that very large problems restart less often
 _LEAST_WEIGHT = 1e-9  # of the largest site's, so that a site without demand still joins a cluster
 
 
@@ -38,23 +40,24 @@ def place_hubs(scenario: Scenario, demand: Sites) -> HubLayout:
 
 
 def _given(scenario: Scenario, hubs: dict[str, GivenHub], demand: Sites) -> HubLayout:
-    faults = Faults()
-    hub_of: dict[str, str] = {}
-    for name, hub in sorted(hubs.items()):
-        for site in hub.serves:
-            key = f"hubs.sites.{name}.serves"
-            if site not in demand.places.index:
-                cause = f"{site!r} is not a demand site{suggestion(site, demand.places.index)}"
-                faults.found.append(scenario.fault(key, cause))
-            elif hub_of.setdefault(site, name) != name:
-                faults.found.append(scenario.fault(key, f"{site!r} is served by {hub_of[site]!r} too"))
-    if unserved := [site for site in demand.places.index if site not in hub_of]:
-        faults.found.append(scenario.fault("hubs.sites", f"no hub serves {', '.join(map(repr, unserved))}"))
-    faults.raise_any()
+    scenario.refuse(_serving_faults(hubs, demand.places.index))
+    hub_of = {site: name for name, hub in sorted(hubs.items()) for site in hub.serves}
     places = {name: (hub.latitude, hub.longitude) for name, hub in sorted(hubs.items())}
     return HubLayout(
         pd.DataFrame.from_dict(places, orient="index", columns=["latitude", "longitude"]), hub_of
     )
+
+
+def _serving_faults(hubs: dict[str, GivenHub], demand: pd.Index) -> Found:
+    hub_of: dict[str, str] = {}
+    for name, hub in sorted(hubs.items()):
+        for n, site in enumerate(hub.serves):
+            key = f"hubs.sites.{name}.serves.{n}"
+            if site not in demand:
+                yield key, f"{site!r} is not a demand site{suggestion(site, demand)}"
+            elif hub_of.setdefault(site, name) != name:
+                yield key, f"{site!r} is served by {hub_of[site]!r} too"
+    yield from (("hubs.sites", f"no hub serves {site!r}") for site in demand if site not in hub_of)
 
 
 def _clustered(demand: Sites, count: int, similarity: float) -> HubLayout:
@@ -68,7 +71,8 @@ def _clustered(demand: Sites, count: int, similarity: float) -> HubLayout:
     km = flat_map.to_km(sites)
     features = np.column_stack([km, similarity * _level_in_km(weights, km)])
     with threadpool_limits(1):
-        kmeans = KMeans(count, n_init=_RESTARTS, tol=0, random_state=0)
+        restarts = min(max(_SITE_HUB_PAIRS // (len(sites) * count), 1), _RESTARTS)
+        kmeans = KMeans(count, n_init=restarts, tol=0, random_state=0)
         labels = kmeans.fit_predict(features, sample_weight=weights)
     by_demand = np.argsort(-np.bincount(labels, weights), kind="stable")
     names = {label: f"Hub {rank}" for rank, label in enumerate(by_demand, start=1)}

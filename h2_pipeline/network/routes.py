@@ -6,20 +6,19 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from h2_pipeline.errors import Fault, Faults
+from h2_pipeline.errors import Faults
 from h2_pipeline.forecast import Market
-from h2_pipeline.network.checks import check_ends, check_model_size, check_network, check_sites, named_lines
+from h2_pipeline.network import checks
 from h2_pipeline.network.corridors import propose_corridors
 from h2_pipeline.network.geometry import geodesic_km
 from h2_pipeline.network.hubs import HubLayout
+from h2_pipeline.network.lines import Pair, existing_faults, named_lines, required_faults
 from h2_pipeline.network.model import Network
+from h2_pipeline.network.route_files import given_routes, route_file_keys
+from h2_pipeline.network.strays import stray_sites
 from h2_pipeline.scenario import Scenario
-from h2_pipeline.sources import read_routes
 
-Pair = tuple[str, str]
 _SHORTEST_KM = 1.0
-# A site may stand for a whole county, so a true length may undercut the geodesic, but not by more than this.
-_UNDERCUT_KM = 30.0
 
 
 def build_network(scenario: Scenario, market: Market, hubs: HubLayout) -> Network:
@@ -27,9 +26,8 @@ def build_network(scenario: Scenario, market: Market, hubs: HubLayout) -> Networ
     by_role = {"supply": market.supply.places, "hub": hubs.places, "demand": market.demand.places}
     sites = pd.concat([places.assign(role=role) for role, places in by_role.items()]).rename_axis("site")
     sites = sites.assign(hub=pd.Series(sites.index.map(hubs.hub_of), index=sites.index, dtype="str"))
-    check_sites(scenario, sites)
-    check_model_size(scenario, sites)
-    given = _given_routes(scenario, sites)
+    scenario.refuse(checks.shared_names(sites), checks.oversize(settings, sites))
+    given = _checked_routes(scenario, sites)
     plants, customers = market.supply.places.index, market.demand.places.index
     if settings.network == "direct":
         pipes = trucks = list(product(plants, customers))
@@ -37,7 +35,8 @@ def build_network(scenario: Scenario, market: Market, hubs: HubLayout) -> Networ
         trucks = [(hub, site) for site, hub in hubs.hub_of.items()]
         pipes = [*product(plants, hubs.places.index), *trucks]
     else:
-        pipes = _corridors(scenario, market, sites, given)
+        pipes = _corridors(scenario, market, given)
+        scenario.refuse(checks.oversize(settings, sites, corridors=len(set(pipes))))
         trucks = [(a, b) for a, b in product([*plants, *settings.trunk.terminals], customers) if a != b]
     pipe_routes = _measured(pipes, sites, settings.detour_factor, given, "pipe_km")
     two_way = pipe_routes["origin"].isin(customers)
@@ -48,48 +47,31 @@ def build_network(scenario: Scenario, market: Market, hubs: HubLayout) -> Networ
         pipe_routes=pipe_routes.assign(two_way=two_way),
         truck_routes=_measured(trucks, sites, settings.detour_factor, given, "road_km"),
     )
-    check_network(scenario, network)
+    scenario.refuse(checks.lines_off_routes(settings, network), checks.total_losses(settings, network))
     return network
 
 
-def _given_routes(scenario: Scenario, sites: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The route files that the scenario names, by key. Later ones win where lengths overlap."""
+def _checked_routes(scenario: Scenario, sites: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The route files by key, once they and all that the scenario says of sites and lines hold."""
     settings = scenario.settings
-    named = {
-        "trunk.corridors": settings.network == "trunk" and isinstance(settings.trunk.corridors, str),
-        "lengths_file": settings.lengths_file is not None,
-    }
     faults = Faults()
+    with faults.collecting():
+        unknown = checks.unknown_sites(settings, sites["role"].to_dict())
+        scenario.refuse(stray_sites(sites), unknown, existing_faults(settings), required_faults(settings))
     tables = {}
-    for key in (key for key, is_named in named.items() if is_named):
+    for key in route_file_keys(scenario):
         with faults.collecting():
-            file = scenario.named_file(key)
-            tables[key] = read_routes(file)
-            for route in tables[key].itertuples():
-                causes = check_ends(sites, route.origin, route.destination, corridor=key != "lengths_file")
-                causes = causes or _too_short(sites, route)
-                faults.found += [Fault(file, f"row {route.row}", cause) for cause in causes]
+            tables[key] = given_routes(scenario, key, sites)
     faults.raise_any()
     return tables
 
 
-def _too_short(sites: pd.DataFrame, route: pd.Series) -> list[str]:
-    straight_km = geodesic_km(sites.loc[[route.origin]], sites.loc[[route.destination]])[0]
-    return [
-        f"{column} is {km:g}, but the sites are {straight_km:.0f} km apart in a straight line; is it in km?"
-        for column, km in (("pipe_km", route.pipe_km), ("road_km", route.road_km))
-        if km < straight_km - _UNDERCUT_KM
-    ]
-
-
-def _corridors(
-    scenario: Scenario, market: Market, sites: pd.DataFrame, given: dict[str, pd.DataFrame]
-) -> list[Pair]:
+def _corridors(scenario: Scenario, market: Market, given: dict[str, pd.DataFrame]) -> list[Pair]:
     """Each corridor once: from its supply site if it has one, else in order of name."""
     chosen = scenario.settings.trunk.corridors
     if chosen is None:
-        named = [pair for key, pair in named_lines(scenario) if not key.startswith("pipeline.forbidden")]
-        pairs = propose_corridors(market) + [p for p in named if not check_ends(sites, *p, corridor=True)]
+        named = [pair for _, pair in named_lines(scenario.settings, forbidden=False)]
+        pairs = propose_corridors(market) + named
     elif isinstance(chosen, str):
         pairs = list(given["trunk.corridors"][["origin", "destination"]].itertuples(index=False, name=None))
     else:

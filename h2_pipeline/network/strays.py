@@ -1,0 +1,54 @@
+"""Sites that lie far from the rest because their coordinates are swapped or lack a sign."""
+
+import numpy as np
+import pandas as pd
+
+from h2_pipeline.scenario.origins import Found
+
+_EARTH_RADIUS_KM = 6371.0
+_FAR_KM = 2000.0
+_NEARER = 4  # distance alone is no fault: a repair must bring the site this many times nearer
+
+
+def stray_sites(sites: pd.DataFrame) -> Found:
+    """Each file can be consistent by itself, so only holding supply against demand shows this."""
+    supply, hubs, demand = (sites[sites["role"] == role] for role in ("supply", "hub", "demand"))
+    yield from _strays("hubs", hubs, "demand", demand)
+    # Where a whole file is wrong each side strays from the other, and one fault says so.
+    yield from list(_strays("demand", demand, "supply", supply)) or _strays(
+        "supply", supply, "demand", demand
+    )
+
+
+def _strays(key: str, places: pd.DataFrame, other_key: str, others: pd.DataFrame) -> Found:
+    degrees, other_degrees = (frame[["latitude", "longitude"]].to_numpy(float) for frame in (places, others))
+    away_km = _nearest_km(degrees, other_degrees)
+    repairs = {
+        "latitude and longitude swapped": degrees[:, ::-1],
+        "the other sign of longitude (west is negative)": degrees * [1, -1],
+        "the other sign of latitude (south is negative)": degrees * [-1, 1],
+    }
+    for repair, repaired in repairs.items():
+        far = np.flatnonzero((away_km > _FAR_KM) & (np.abs(repaired[:, 0]) <= 90))
+        near_km = _nearest_km(repaired[far], other_degrees)
+        if (mended := near_km * _NEARER < away_km[far]).any():
+            first, more = far[mended][0], mended.sum() - 1
+            likewise = f", and {more} more likewise" if more else ""
+            cause = (
+                f"{places.index[first]!r} is {away_km[first]:,.0f} km from the nearest {other_key} site, "
+                f"but would be {near_km[mended][0]:,.0f} km with {repair}{likewise}; "
+                f"check the coordinates of {key} and of {other_key}"
+            )
+            yield key, cause
+            return
+
+
+def _nearest_km(degrees: np.ndarray, other_degrees: np.ndarray) -> np.ndarray:
+    others = _on_unit_sphere(other_degrees)
+    cosines = [(others @ point).max() for point in _on_unit_sphere(degrees)]
+    return _EARTH_RADIUS_KM * np.arccos(np.clip(cosines, -1, 1))
+
+
+def _on_unit_sphere(degrees: np.ndarray) -> np.ndarray:
+    north, east = np.radians(degrees).T
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
