@@ -1,0 +1,19 @@
+"""What the properties ask of a solve."""
+
+from h2_pipeline.planning import NoPlanError, audit_plan, solve_problem
+
+
+def audited(study):
+    """The plan, which must pass the audit; None if the study has no LCOH."""
+    problem = study.problem()
+    try:
+        plan = solve_problem(problem)
+    except NoPlanError:
+        return None
+    assert audit_plan(problem, plan) == [], study
+    return plan
+
+
+def at_most(low, high):
+    """For two costs in $/kg, allowing for a solver's tolerances."""
+    return low <= high + 1e-5 * abs(high) + 1e-7
