@@ -39,10 +39,6 @@ class Entry:
             return TABLES[table].schema.empty_table()
         return TABLES[table].conformed(disk.from_parquet(self._content(table)))
 
-    def check(self) -> None:
-        for table in self.files:
-            self._content(table)
-
     def check_quickly(self, committed_ns: int) -> None:
         """Read only the files that have another size, or were written after the manifest."""
         for table, expected in self.files.items():

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from h2_pipeline.store import saved
 from h2_pipeline.store.archive import DamagedRecordError, Entry
 from h2_pipeline.store.record import Record
-from h2_pipeline.store.sql import identifier, literal
+from h2_pipeline.store.sql import attached, identifier, literal, signature
 from h2_pipeline.store.tables import SAVED_TABLES, TABLES, Column, Table, results
 from h2_pipeline.store.tables.declaration import as_text
 from h2_pipeline.store.tables.solves import SOLVE_ID, SOLVES, SUMMARY
@@ -21,11 +21,6 @@ _VIEW_TERMS = {
     "main": {"key": "scenario", "solves": "main.summary"},
     "history": {"key": "solve_id, scenario", "solves": "main.solves"},
 }
-
-
-def signature(schema: str, name: str) -> str:
-    """Ends the comment of each of our tables and views, and so tells them from an analyst's."""
-    return f" (h2-pipeline rewrites {schema}.{name}.)"
 
 
 def shown_solves(records: Iterable[Record], fingerprints: Fingerprints) -> list[tuple[Record, str]]:
@@ -46,11 +41,25 @@ def shown_solves(records: Iterable[Record], fingerprints: Fingerprints) -> list[
 
 
 def fill(
-    database: DuckDBPyConnection, warehouse: Path, entries: list[Entry], fingerprints: Fingerprints
+    database: DuckDBPyConnection,
+    warehouse: Path,
+    entries: list[Entry],
+    fingerprints: Fingerprints,
+    previous: Path | None,
 ) -> list[str]:
-    """Create every table and view. Returns a note on each damaged file."""
-    database.execute("BEGIN; CREATE SCHEMA history")
-    records, notes = _fill_history(database, entries)
+    """Create every table and view. Returns a note on each damaged file.
+
+    `previous` is an earlier file of the same layout, known to be intact. Its history is quicker to copy than
+    thousands of Parquet files are to read.
+    """
+    database.execute("CREATE SCHEMA history")
+    for table in results.TABLES:
+        _create(database, "history", table, (SOLVE_ID, *table.columns))
+    copied = _copy_history(database, previous, entries) if previous else set()
+    database.execute("BEGIN")
+    damage = _read_history(database, [entry for entry in entries if entry.record.solve_id not in copied])
+    records = [entry.record for entry in entries if entry.record.solve_id not in damage]
+    notes = list(damage.values())
     _fill_solves(database, SOLVES, [vars(record) for record in records])
     shown = [vars(record) | {"freshness": mark} for record, mark in shown_solves(records, fingerprints)]
     _fill_solves(database, SUMMARY, shown)
@@ -75,21 +84,35 @@ def row_counts(database: DuckDBPyConnection) -> dict[str, int]:
     return dict(database.execute(counts).fetchall())
 
 
-def _fill_history(database: DuckDBPyConnection, entries: list[Entry]) -> tuple[list[Record], list[str]]:
-    for table in results.TABLES:
-        _create(database, "history", table, (SOLVE_ID, *table.columns))
-    records, notes = [], []
+def _copy_history(database: DuckDBPyConnection, previous: Path, entries: list[Entry]) -> set[str]:
+    with attached(database, previous, "previous"):
+        held = {
+            solve_id for (solve_id,) in database.execute("SELECT solve_id FROM previous.solves").fetchall()
+        }
+        wanted = held & {entry.record.solve_id for entry in entries}
+        database.register("wanted", pa.table({"solve_id": pa.array(list(wanted), pa.string())}))
+        for table in results.TABLES:
+            database.execute(
+                f"INSERT INTO history.{table.name} SELECT * FROM previous.history.{table.name} "
+                "WHERE solve_id IN (FROM wanted) ORDER BY rowid"
+            )
+        database.unregister("wanted")
+    return wanted
+
+
+def _read_history(database: DuckDBPyConnection, entries: list[Entry]) -> dict[str, str]:
+    """Returns a note for each solve that is left out."""
+    damage = {}
     for first in range(0, len(entries), _SOLVES_AT_ONCE):
         batch = []
         for entry in entries[first : first + _SOLVES_AT_ONCE]:
             try:
                 batch.append([_history_rows(entry, table) for table in results.TABLES])
-                records.append(entry.record)
             except DamagedRecordError as error:
-                notes.append(str(error))
+                damage[entry.record.solve_id] = str(error)
         for table, parts in zip(results.TABLES, zip(*batch, strict=True), strict=False):
             _insert(database, "history", table, pa.concat_tables(parts).combine_chunks())
-    return records, notes
+    return damage
 
 
 def _history_rows(entry: Entry, table: Table) -> pa.Table:

@@ -11,20 +11,20 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-_WORK = ".work"
+WORK = ".work"
 _OWNER = "owner.lock"
 
 
 def lock(warehouse: Path, name: str) -> FileLock:
     """A lock between processes. The system releases it when its holder dies."""
-    make_folder(warehouse / _WORK)
-    return FileLock(warehouse / _WORK / f"{name}.lock")
+    make_folder(warehouse / WORK)
+    return FileLock(warehouse / WORK / f"{name}.lock")
 
 
 @contextmanager
 def scratch_folder(warehouse: Path) -> Iterator[Path]:
     """A private folder on the warehouse's own file system, so that a rename out of it is atomic."""
-    folder = warehouse / _WORK / uuid.uuid4().hex[:12]
+    folder = warehouse / WORK / uuid.uuid4().hex[:12]
     with lock(warehouse, "scratch"):
         folder.mkdir()
         owner = FileLock(folder / _OWNER)
@@ -40,7 +40,7 @@ def scratch_folder(warehouse: Path) -> Iterator[Path]:
 def clear_leftovers(warehouse: Path) -> None:
     """Remove the scratch folders of processes that died."""
     with lock(warehouse, "scratch"):
-        for folder in filter(Path.is_dir, list((warehouse / _WORK).iterdir())):
+        for folder in filter(Path.is_dir, list((warehouse / WORK).iterdir())):
             with suppress(Timeout, PermissionError):
                 with FileLock(folder / _OWNER, blocking=False):
                     pass

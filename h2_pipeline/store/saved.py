@@ -29,13 +29,18 @@ def read(warehouse: Path, name: str, part: str) -> pd.DataFrame | None:
     return None if rows is None else table.to_frame(rows)
 
 
-def files(warehouse: Path, table: Table) -> list[Path]:
+def _files(warehouse: Path, table: Table) -> list[Path]:
     return sorted((warehouse / _TABLES / table.name).glob("[!.]*.parquet"))
+
+
+def digest(warehouse: Path, table: Table) -> list[str]:
+    """Changes whenever a part of the table does."""
+    return [hashlib.sha256(file.read_bytes()).hexdigest() for file in _files(warehouse, table)]
 
 
 def all_parts(warehouse: Path, table: Table) -> tuple[pa.Table, list[str]]:
     """The parts of a table as one, and a note on each that is damaged."""
-    parts = {file: _rows(table, file) for file in files(warehouse, table)}
+    parts = {file: _rows(table, file) for file in _files(warehouse, table)}
     notes = [
         f"{shown_path(file)}: this part of {table.name} is damaged and left out until it is made again"
         for file, rows in parts.items()

@@ -1,4 +1,4 @@
-"""What a table is: one declaration behind the Parquet files, the DuckDB comments, the checks and the manual."""
+"""What a table is: one declaration behind its Parquet files, DuckDB comments, checks and manual."""
 
 import json
 from dataclasses import dataclass
