@@ -20,7 +20,7 @@ class TooLargeError(Exception):
 
 
 def least_lcoh(problem):
-    """None if no plan delivers anything; minus infinity if buyers' payments let the ratio fall without end."""
+    """None if no plan delivers anything; minus infinity if buyers let the ratio fall without end."""
     pipe_usd, capacities = _pipe_schedules(problem)
     if not len(pipe_usd):
         return None

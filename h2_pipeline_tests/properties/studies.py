@@ -162,13 +162,19 @@ class _Draw(Random):
                 for a, b in self.some(self.routes, 2)
             ]
         required, forbidden = self.choice(self.routes), self.choice(self.routes)
-        lead_times = [size.get("construction_years", 0) for size in (own, *own.get("sizes", {}).values())]
-        if self.chance(0.2) and max(lead_times) < len(self.years):
+        if self.chance(0.25) and (openings := self.possible_openings(own, required)):
             line = {"from": required[0], "to": required[1], "size": self.choice([None, self.sizes[-1]])}
-            own["required"] = [line | {"open_by": self.choice([None, *self.years[max(lead_times) :]])}]
+            own["required"] = [line | {"open_by": self.choice([None, *openings])}]
         if self.chance(0.2) and forbidden != required:
             own["forbidden"] = [list(forbidden)]
         return {f"pipeline.{key}": value for key, value in own.items()}
+
+    def possible_openings(self, pipeline, route):
+        sizes = (pipeline, *pipeline.get("sizes", {}).values())
+        lead_time = max(size.get("construction_years", 0) for size in sizes)
+        ends = [old["last_year"] for old in pipeline.get("existing", []) if (old["from"], old["to"]) == route]
+        allowed = pipeline["max_starts_per_year"] != 0
+        return [year for year in self.years[lead_time:] if allowed and year > max(ends, default=0)]
 
     def year_near(self):
         return self.randint(FIRST_YEAR - 1, self.years[-1] + 1)
