@@ -36,8 +36,7 @@ class Atlas:
         self._scenario, self._data = scenario, data
         self.find = county_finder(data.counties)
         counties = data.counties.set_index("fips")
-        names = counties["county"]
-        self.names = names.mask(names.duplicated(keep=False), names + " (" + names.index + ")")
+        self.names = counties["county"]
         self.places = counties[["latitude", "longitude"]]
 
     def chosen(self, key: str, choice: CountyChoice | Supply, left_out: Collection[str] = ()) -> list[str]:

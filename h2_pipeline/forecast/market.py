@@ -1,6 +1,7 @@
 """A scenario's `supply` and `demand` keys -> sites with kg in each year."""
 
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -99,7 +100,7 @@ def _car_kg(scenario: Scenario, atlas: Atlas, key: str, counties: list[str]) -> 
     return atlas.people(key, counties) * kg_per_person(scenario.settings.demand, scenario.settings.years)
 
 
-def _from_file(scenario: Scenario, key: str, amount: str) -> Sites:
+def _from_file(scenario: Scenario, key: str, amount: Literal["demand_kg", "capacity_kg"]) -> Sites:
     file = scenario.named_file(key)
     return sites_from_rows(read_sites(file, amount), amount, scenario.settings.years, file)
 

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from h2_pipeline.scenario import Settings
 from h2_pipeline.scenario.origins import Found
 
 _EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 2000.0
+_OVERSEAS_KM = 5000.0
 _NEARER = 4  # distance alone is no fault: a repair must bring the site this many times nearer
 
 
@@ -20,8 +22,22 @@ def stray_sites(sites: pd.DataFrame) -> Found:
     )
 
 
+def counties_overseas(settings: Settings, sites: pd.DataFrame) -> Found:
+    """A study of another region that gave one site file, and still inherits the other side's counties."""
+    by_county = [key for key in ("supply", "demand") if getattr(settings, key).file is None]
+    if len(by_county) == 1:
+        supply, demand = (_degrees(sites[sites["role"] == role]) for role in ("supply", "demand"))
+        if (apart_km := _nearest_km(supply, demand).min()) > _OVERSEAS_KM:
+            cause = f"its counties are {apart_km:,.0f} km from the sites of the file; give it a `file` too"
+            yield by_county[0], cause
+
+
+def _degrees(places: pd.DataFrame) -> np.ndarray:
+    return places[["latitude", "longitude"]].to_numpy(dtype=float)
+
+
 def _strays(key: str, places: pd.DataFrame, other_key: str, others: pd.DataFrame) -> Found:
-    degrees, other_degrees = (frame[["latitude", "longitude"]].to_numpy(float) for frame in (places, others))
+    degrees, other_degrees = _degrees(places), _degrees(others)
     away_km = _nearest_km(degrees, other_degrees)
     repairs = {
         "latitude and longitude swapped": degrees[:, ::-1],

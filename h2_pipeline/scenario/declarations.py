@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -33,6 +33,7 @@ class Shape:
         return _shape_of(self.keys[step].annotation) if step in self.keys else Shape("value")
 
 
+@lru_cache(maxsize=4096)
 def shape_at(path: KeyPath) -> Shape:
     shape = Shape("section", Settings)
     for step in path:

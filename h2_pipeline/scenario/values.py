@@ -20,7 +20,7 @@ def by_year(value: Yearly | str, years: Sequence[int] | np.ndarray) -> np.ndarra
         raise TypeError(f"{value!r} has not been replaced by a price")
     if isinstance(value, dict):
         known = sorted(value)
-        return np.interp(years, known, [value[year] for year in known])
+        return np.interp(np.asarray(years), known, [value[year] for year in known])
     return np.full(len(years), float(value))
 
 

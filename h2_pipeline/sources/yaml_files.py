@@ -4,7 +4,9 @@ import codecs
 import re
 import unicodedata
 import warnings
+from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -33,13 +35,22 @@ def read_yaml(path: Path, faults: Faults | None = None) -> Document:
 
     Given `faults`, repeated keys go there and the first of each is read, so that the caller can go on.
     """
-    document, own_faults = Document(), Faults()
-    data = _load(path, _text(path), document, faults or own_faults)
-    own_faults.raise_any()
+    document, found = _parsed(path, _text(path))
+    if faults is not None:
+        faults.found += found
+    elif found:
+        raise InputError(*found)
+    return Document(deepcopy(document.data), dict(document.lines), list(document.blanks))
+
+
+@lru_cache(maxsize=64)  # a sweep reads the same few files for every point
+def _parsed(path: Path, text: str) -> tuple[Document, list[Fault]]:
+    document, faults = Document(), Faults()
+    data = _load(path, text, document, faults)
     if not isinstance(data, dict):
         raise InputError(Fault(path, "", "expected lines of the form `key: value`"))
     document.data.update(data)
-    return document
+    return document, faults.found
 
 
 def read_yaml_value(text: str) -> Any:
@@ -108,7 +119,11 @@ def _encodings(content: bytes) -> tuple[str, ...]:
         return ("utf-16",)
     if 0 in content[:2]:
         return ("utf-16-le" if content[0] else "utf-16-be",)
-    return ("utf-8-sig", "cp1252")
+    # Western text has accents singly or in pairs. Other code pages, or a mix with UTF-8, would be misread.
+    western = content.decode(errors="ignore").isascii() and not re.search(
+        rb"[\x80-\x9f\xa1-\xff]{3}", content
+    )
+    return ("utf-8-sig", "cp1252") if western else ("utf-8-sig",)
 
 
 def _refuse_oversize(file: Path | str, text: str) -> None:

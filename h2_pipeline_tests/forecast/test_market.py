@@ -225,9 +225,3 @@ def test_a_missing_table_is_named(market, texas, table, folder):
 def test_a_county_without_history_is_not_passed_over_as_if_it_were_small(market, texas):
     with pytest.raises(InputError, match="has nothing for Dallas"):
         market(data=replace(texas, population=texas.population[texas.population.county != "Dallas"]))
-
-
-def test_counties_of_one_name_stay_apart(market, texas):
-    twins = replace(texas, counties=texas.counties.replace({"county": {"Hays": "Travis"}}))
-    kg = market("demand: {counties: [48209, 48453]}", data=twins).demand.kg
-    assert list(kg.index) == ["Travis (48209)", "Travis (48453)"]

@@ -2,7 +2,10 @@ import pytest
 
 from h2_pipeline import limits
 from h2_pipeline.errors import InputError
-from h2_pipeline_tests.problems import case_problem
+from h2_pipeline.forecast import Market, Sites
+from h2_pipeline.network import HubLayout, build_network
+from h2_pipeline.scenario import read_scenario
+from h2_pipeline_tests.problems import CASES, case_problem
 
 DEGREE_KM = 111.319491  # of longitude, on the equator
 SUPPLY = {"P": (0, 10, 1), "Q": (0, 14, 1)}
@@ -183,6 +186,15 @@ def test_one_stray_plant_or_hub_is_named():
 )
 def test_real_distances_pass(plant, town):
     assert len(network(supply={"P": (*plant, 1)}, demand={"Town": (*town, 1)}).truck_routes) == 1
+
+
+def test_a_file_of_demand_abroad_is_not_supplied_from_inherited_counties():
+    sites = network(supply={"Harris": (30, -95, 1)}, demand={"Essen": (51, 7, 1)})
+    places = sites.sites[["latitude", "longitude"]]
+    market = Market(Sites(places[:1], sites.capacity_kg), Sites(places[1:], sites.demand_kg))
+    keys = {"supply": {"counties": ["Harris"], "margin": 0}, "last_year": 2034}
+    with pytest.raises(InputError, match=r"supply: its counties are 8,\d+ km from the sites of the file"):
+        build_network(read_scenario(CASES / "one_route" / "scenario.yaml", keys), market, HubLayout())
 
 
 def test_a_model_past_the_limits_is_refused(monkeypatch):

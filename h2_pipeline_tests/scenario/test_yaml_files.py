@@ -37,6 +37,12 @@ def test_numbers_stay_numbers():
     }
 
 
+def test_each_read_gives_the_file_as_it_is_now(read):
+    read("a: [1]").data["a"].append(2)
+    assert read("a: [1]").data == {"a": [1]}
+    assert read("a: [3]").data == {"a": [3]}
+
+
 def test_a_merge_key_may_be_overridden(read):
     assert read("a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}").data["b"] == {"x": 1, "y": 3}
 
@@ -67,6 +73,8 @@ REFUSED = {
     "an unknown version": ("%YAML 1.7\n---\na: 1", "not valid YAML"),
     "a control character": ("a: \x01", "not valid YAML"),
     "no encoding": (b"a: \x81\x8d", "save it as UTF-8"),
+    "a Cyrillic code page": ("a: Одеса".encode("cp1251"), "save it as UTF-8"),
+    "mixed encodings": ("a: Doña".encode() + "\nb: Peña".encode("cp1252"), "save it as UTF-8"),
     "an alias in itself": ("a: &a [*a]", "contains itself"),
     "too large": ("#" * (limits.YAML_BYTES + 1), "larger than the limit"),
     "too deep": ("a: " + "[" * 100, "nested deeper"),
