@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from h2_pipeline import limits
 from h2_pipeline.errors import InputError, suggestion
 from h2_pipeline.forecast import Sites
 from h2_pipeline.network.geometry import FlatMap
@@ -35,6 +36,9 @@ def place_hubs(scenario: Scenario, demand: Sites) -> HubLayout:
     locations = len(demand.places.drop_duplicates())
     if hubs.count > locations:
         cause = f"{hubs.count} hubs are more than the {locations} distinct locations of demand"
+        raise InputError(scenario.fault("hubs.count", cause))
+    if len(demand.places) + hubs.count > limits.SITES:
+        cause = f"these hubs and the demand sites are more than the limit of {limits.SITES:,} sites"
         raise InputError(scenario.fault("hubs.count", cause))
     return _clustered(demand, hubs.count, hubs.demand_similarity)
 

@@ -1,12 +1,13 @@
 """Dotted keys with values -> the nested keys that a scenario file would hold."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from pathlib import Path
 from typing import Any
 
 from h2_pipeline.errors import Faults
 from h2_pipeline.scenario.declarations import shape_at
-from h2_pipeline.scenario.inheritance import leaves, merged, value_at
+from h2_pipeline.scenario.inheritance import merged, value_at
 from h2_pipeline.sources.yaml_files import KeyPath
 
 
@@ -20,9 +21,8 @@ def nested(overrides: Mapping[str, Any], data: dict[str, Any], file: Path, fault
         for key in keys:
             if whole := _whole_value_above(key):
                 faults.add(file, dotted, f"{'.'.join(whole)} is set whole, not in part")
-                continue
-            for leaf, part in leaves({key[-1]: value}, key[:-1]):
-                _put(layer, leaf, part)
+            else:
+                _put(layer, key, value)
     return layer
 
 
@@ -47,8 +47,18 @@ def _whole_value_above(key: KeyPath) -> KeyPath | None:
 
 
 def _put(layer: dict[str, Any], key: KeyPath, value: Any) -> None:
-    for step in key[:-1]:
+    shape = shape_at(key)
+    if isinstance(value, dict) and (shape.kind == "section" or (shape.merges and value)):
+        _section_at(layer, key)  # an entry with no keys of its own still counts
+        for name, part in value.items():
+            _put(layer, (*key, str(name)), part)
+    else:
+        _section_at(layer, key[:-1])[key[-1]] = copy(value)
+
+
+def _section_at(layer: dict[str, Any], key: KeyPath) -> dict[str, Any]:
+    for step in key:
         if not isinstance(layer.get(step), dict):
             layer[step] = {}
         layer = layer[step]
-    layer[key[-1]] = {} if isinstance(value, dict) and not value else value
+    return layer

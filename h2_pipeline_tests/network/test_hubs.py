@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from h2_pipeline import limits
 from h2_pipeline.errors import InputError
 from h2_pipeline.forecast import Sites
 from h2_pipeline.network import place_hubs
@@ -71,6 +72,12 @@ def test_sites_without_demand_still_get_a_hub(kg):
 def test_more_hubs_than_places_are_refused():
     with pytest.raises(InputError, match=r"hubs\.count: 2 hubs are more than the 1 distinct"):
         hubs({"a": (30, -97, 1), "b": (30, -97, 1)}, count=2)
+
+
+def test_hubs_past_the_limit_of_sites_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "SITES", 3)
+    with pytest.raises(InputError, match="limit of 3 sites"):
+        hubs({"a": (30, -97, 1), "b": (31, -97, 1)}, count=2)
 
 
 def test_each_site_needs_exactly_one_given_hub():

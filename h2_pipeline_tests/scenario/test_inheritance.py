@@ -99,6 +99,11 @@ def test_an_override_is_not_dropped_by_a_later_choice(load):
     assert load("", {"demand.largest": 9, "demand.counties": "all"}).settings.demand.largest == 9
 
 
+@pytest.mark.parametrize("overrides", [{"pipeline.sizes": {"new": {}}}, {"pipeline.sizes.new": {}}])
+def test_an_override_can_add_an_entry_with_no_keys(load, overrides):
+    assert list(load("pipeline: {sizes: {old: {}}}", overrides).settings.pipeline.sizes) == ["old", "new"]
+
+
 def test_overrides_reach_names_with_dots(load):
     settings = load("pipeline: {sizes: {8.5 in: {}}}", {"pipeline.sizes.8.5 in.lifetime_years": 9}).settings
     assert settings.pipeline.resolved_sizes()["8.5 in"].lifetime_years == 9
