@@ -161,10 +161,10 @@ def _insert(database: DuckDBPyConnection, schema: str, table: Table, rows: pa.Ta
 
 
 def _create_views(database: DuckDBPyConnection) -> None:
-    for schema, terms in _VIEW_TERMS.items():
-        for view in VIEWS.values():
+    for view in VIEWS.values():
+        for schema in view.schemas:
             database.execute(
-                f"CREATE VIEW {schema}.{view.name} AS {view.query.format(schema=schema, **terms)}"
+                f"CREATE VIEW {schema}.{view.name} AS {view.query.format(schema=schema, **_VIEW_TERMS[schema])}"
             )
             columns = (SOLVE_ID, *view.columns) if schema == "history" else view.columns
             _comment(database, "VIEW", schema, view.name, view.description, columns)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from h2_pipeline.planning import PENALTY_COMPONENTS
 from h2_pipeline.store.tables import Column
 from h2_pipeline.store.tables.results import SCENARIO, YEAR
+from h2_pipeline.store.tables.sweeps import SWEEP_PIPELINES, SWEEP_PIPELINES_QUERY
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class View:
     description: str
     columns: tuple[Column, ...]
     query: str
+    schemas: tuple[str, ...] = ("main", "history")
 
 
 _YEARS = "SELECT {key}, unnest(range(first_year, last_year + 1))::INTEGER AS year FROM {solves}"
@@ -148,8 +150,13 @@ COST_PER_KG = View(
     ORDER BY {{key}}, component
     """,
 )
+_OF_A_SOLVE = (MODE_SHARE_BY_YEAR, MODE_SHARE_BY_PERIOD, PIPELINE_COVERAGE, TRUCKS_BOUGHT, COST_PER_KG)
+_OF_A_SWEEP = View(
+    SWEEP_PIPELINES.name,
+    SWEEP_PIPELINES.description,
+    SWEEP_PIPELINES.columns,
+    SWEEP_PIPELINES_QUERY,
+    ("main",),
+)
 
-VIEWS = {
-    view.name: view
-    for view in (MODE_SHARE_BY_YEAR, MODE_SHARE_BY_PERIOD, PIPELINE_COVERAGE, TRUCKS_BOUGHT, COST_PER_KG)
-}
+VIEWS = {view.name: view for view in (*_OF_A_SOLVE, _OF_A_SWEEP)}
