@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from h2_pipeline.commands import project, queries, runs
+from h2_pipeline.commands import project, queries, reports, runs, sweeps
 from h2_pipeline.commands.terminal import show_failure, show_faults
 from h2_pipeline.errors import InputError, RunError
 
@@ -16,6 +16,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (project.init, runs.run, runs.check, project.ui, queries.sql, queries.diff, project.refresh):
+    app.command()(command)
+for command in (reports.report, reports.export, sweeps.sweep, sweeps.stress):
     app.command()(command)
 
 

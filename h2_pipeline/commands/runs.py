@@ -15,9 +15,15 @@ Force = Annotated[bool, typer.Option("--force", help="Solve again even where not
 WorkerCount = Annotated[
     int | None, typer.Option("--workers", min=1, help="Solves at a time. [default: one for each core]")
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", envvar="H2_PIPELINE_SCHEDULER", help="Solve on this Dask cluster."),
+]
 
 
-def run(scenarios: Names = None, force: Force = False, workers: WorkerCount = None) -> None:
+def run(
+    scenarios: Names = None, force: Force = False, workers: WorkerCount = None, scheduler: Scheduler = None
+) -> None:
     """Solve scenarios, publish them and print a summary.
 
     Without names: all that are not on_demand. A scenario whose inputs are unchanged is not solved again.
@@ -26,7 +32,7 @@ def run(scenarios: Names = None, force: Force = False, workers: WorkerCount = No
 
     project = Project.here()
     names = _chosen(scenarios or project.default_scenarios(), project)
-    bring_up_to_date(project, names, force=force, workers=workers)
+    bring_up_to_date(project, names, force=force, workers=workers, scheduler=scheduler)
 
 
 def check(scenarios: Names = None) -> None:
@@ -58,6 +64,7 @@ def bring_up_to_date(
     *,
     force: bool = False,
     workers: int | None = None,
+    scheduler: str | None = None,
     summary: bool = True,
 ) -> None:
     """Solve what has changed and publish it. Faulty scenarios do not stop the others; they raise last."""
@@ -72,7 +79,7 @@ def bring_up_to_date(
     show_notes(survey.notes())
     ready, records = survey.ready(names), project.warehouse.records()
     due = [name for name, prepared in ready.items() if force or known_solve(records, prepared) is None]
-    errors = _solve(project, due, force, workers) if due else {}
+    errors = _solve(project, due, force, workers, scheduler) if due else {}
     faults += [fault for error in errors.values() if isinstance(error, InputError) for fault in error.faults]
     failures = {name: error for name, error in errors.items() if not isinstance(error, InputError)}
     for name, error in failures.items():
@@ -96,11 +103,15 @@ def _chosen(names: list[str], project: "Project") -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _solve(project: "Project", names: list[str], force: bool, workers: int | None) -> dict[str, Exception]:
+def _solve(
+    project: "Project", names: list[str], force: bool, workers: int | None, scheduler: str | None
+) -> dict[str, Exception]:
     from h2_pipeline.orchestration.launch import plan_scenarios
 
     with showing_progress() as show:
-        return plan_scenarios(project, names, force=force, workers=workers, on_progress=show)
+        return plan_scenarios(
+            project, names, force=force, workers=workers, scheduler=scheduler, on_progress=show
+        )
 
 
 _SUMMARY = """

@@ -2,17 +2,19 @@
 
 import dagster as dg
 
-from h2_pipeline.orchestration import inputs, refresh, scenarios, sensors
+from h2_pipeline.orchestration import inputs, refresh, reporting, scenarios, sensors, sweeps
+from h2_pipeline.orchestration.compute import Compute
 from h2_pipeline.orchestration.resources import ProjectFolder, hand_over
 from h2_pipeline.study.project import Project
 
-_PARTS = (refresh, inputs, scenarios, sensors)
+_PARTS = (refresh, inputs, reporting, scenarios, sensors, sweeps)
 
 
 def build_definitions(project: Project) -> dg.Definitions:
     shared = dg.Definitions(
         resources={
             "folder": ProjectFolder(root=str(project.root)),
+            "compute": Compute(),
             "io_manager": hand_over(project.root / ".dagster" / "values"),
         },
         # A process for each step costs more than the steps do. Scenarios run side by side as runs.

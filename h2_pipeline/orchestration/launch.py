@@ -10,6 +10,7 @@ import dagster as dg
 
 from h2_pipeline.errors import InputError, RunError
 from h2_pipeline.orchestration.assembly import build_definitions
+from h2_pipeline.orchestration.compute import compute_config
 from h2_pipeline.orchestration.instance import open_instance, owning_runs
 from h2_pipeline.orchestration.partitions import SCENARIOS, register
 from h2_pipeline.orchestration.progress import PROGRESS
@@ -45,13 +46,20 @@ def run_job(
 
 
 def plan_scenarios(
-    project: Project, names: Sequence[str], *, force: bool, workers: int | None, on_progress: OnProgress
+    project: Project,
+    names: Sequence[str],
+    *,
+    force: bool,
+    workers: int | None,
+    on_progress: OnProgress,
+    scheduler: str | None = None,
 ) -> dict[str, Exception]:
     """A run for each scenario, side by side. Returns the error of each that failed."""
     errors: dict[str, Exception] = {}
     with open_instance(project) as instance, owning_runs(project, instance) as tags:
         register(instance, SCENARIOS, project.scenario_names())
-        task = partial(_plan_one, project, {"ops": {"plan": {"config": {"force": force}}}}, tags)
+        run_config = {"ops": {"plan": {"config": {"force": force}}}} | compute_config(scheduler)
+        task = partial(_plan_one, project, run_config, tags)
         with Workers(workers) as pool:
             for name, outcome in pool.each(task, names, on_message=on_progress):
                 if isinstance(outcome, Exception):

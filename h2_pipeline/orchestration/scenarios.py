@@ -7,11 +7,13 @@ from typing import Any
 import dagster as dg
 import pandas as pd
 
+from h2_pipeline.orchestration.compute import Compute
 from h2_pipeline.orchestration.metadata import preview, table_metadata
 from h2_pipeline.orchestration.partitions import SCENARIOS
 from h2_pipeline.orchestration.progress import reporter
 from h2_pipeline.orchestration.resources import ProjectFolder
 from h2_pipeline.planning import MODEL_VERSION
+from h2_pipeline.report.pictures import solve_pictures
 from h2_pipeline.scenario import assumptions
 from h2_pipeline.store import RESULT_TABLES, TABLES, Record
 from h2_pipeline.study import preparing
@@ -94,12 +96,19 @@ def candidate_network(folder: ProjectFolder, hubs: WithHubs) -> dg.Output[Prepar
 
 @dg.asset(partitions_def=SCENARIOS, group_name="planning", code_version=str(MODEL_VERSION), kinds={"cvxpy"})
 def plan(
-    context: dg.AssetExecutionContext, config: PlanConfig, folder: ProjectFolder, candidate_network: Prepared
+    context: dg.AssetExecutionContext,
+    config: PlanConfig,
+    folder: ProjectFolder,
+    compute: Compute,
+    candidate_network: Prepared,
 ) -> dg.Output[Solved]:
     """The plan of least cost per kg. Inputs that have been solved before are not solved again."""
     report = reporter(context)
     report("solving")
-    solved = solve_or_recall(folder.project.warehouse, candidate_network, force=config.force, progress=report)
+    solved = solve_or_recall(
+        folder.project.warehouse, candidate_network, force=config.force, progress=report, solve=compute.solve
+    )
+    pictures = {} if solved.violations else solve_pictures(solved.plan, folder.project.outlines)
     metadata = {
         "lcoh_usd_per_kg": float(solved.plan.lcoh_usd_per_kg),
         "gap": float(solved.plan.gap),
@@ -108,6 +117,7 @@ def plan(
         "solve_seconds": solved.seconds,
         "solved_before": solved.record is not None,
         "pipelines": preview(solved.plan.pipelines),
+        **{name: dg.MetadataValue.md(f"![{name}]({uri})") for name, uri in pictures.items()},
     }
     return dg.Output(solved, data_version=dg.DataVersion(candidate_network.fingerprint), metadata=metadata)
 

@@ -14,7 +14,9 @@ from filelock import FileLock, Timeout
 from h2_pipeline.errors import Fault, InputError, RunError
 from h2_pipeline.orchestration.instance import close_abandoned_runs, dagster_home, open_instance, own_home
 from h2_pipeline.orchestration.partitions import SCENARIOS, register
+from h2_pipeline.orchestration.sweeps import SWEEPS
 from h2_pipeline.study.project import Project
+from h2_pipeline.study.sweeps.requests import sweep_names
 
 HOST = "127.0.0.1"
 _GRACE_SECONDS = 10
@@ -28,6 +30,7 @@ def serve(project: Project, port: int, on_ready: Callable[[], None]) -> int:
         with FileLock(home / "ui.lock", timeout=0):
             with open_instance(project) as instance:
                 register(instance, SCENARIOS, project.scenario_names())
+                register(instance, SWEEPS, sweep_names(project))
                 # In a home of the user's own, other programs' runs may well be alive.
                 close_abandoned_runs(project, instance, ui_is_down=home == own_home(project))
             return _run_dagster(project, port, on_ready)

@@ -31,6 +31,10 @@ class Project:
         return self.root / "data_raw"
 
     @property
+    def outlines(self) -> Path:
+        return self.data_raw / "outlines" / "county_outlines.geojson"
+
+    @property
     def warehouse(self) -> Warehouse:
         return Warehouse(self.root / "warehouse")
 

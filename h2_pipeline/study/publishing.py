@@ -7,6 +7,7 @@ from h2_pipeline.store import Published
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.raw_data import RECIPES
 from h2_pipeline.study.survey import Survey
+from h2_pipeline.study.sweeps.freshness import mark_freshness
 
 
 def publish(project: Project) -> Published:
@@ -18,7 +19,9 @@ def publish(project: Project) -> Published:
         for name in RECIPES:
             with suppress(InputError):  # an unreadable file leaves the last good table in place
                 warehouse.save_table(name, survey.raw[name].rows)
-        solved = {record.scenario for record in warehouse.records() if record.sweep is None}
+        records = warehouse.records()
+        mark_freshness(survey, records)
+        solved = {record.scenario for record in records if record.sweep is None}
         names = [name for name in project.scenario_names() if name in solved]
         return dict.fromkeys(names) | {name: ready.fingerprint for name, ready in survey.ready(names).items()}
 

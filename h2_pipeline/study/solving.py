@@ -52,11 +52,16 @@ def known_solve(records: list[Record], prepared: Prepared) -> Record | None:
 
 
 def solve_or_recall(
-    warehouse: Warehouse, prepared: Prepared, *, force: bool = False, progress: Progress | None = None
+    warehouse: Warehouse,
+    prepared: Prepared,
+    *,
+    force: bool = False,
+    progress: Progress | None = None,
+    solve: Callable[[Prepared, Progress | None], Solved] = solve_prepared,
 ) -> Solved:
     record = None if force else known_solve(warehouse.records(), prepared)
     if record is None:
-        return solve_prepared(prepared, progress)
+        return solve(prepared, progress)
     plan = warehouse.read_plan(record.solve_id)
     return Solved(prepared, plan, _violations(prepared, plan), record.solve_seconds, record)
 

@@ -1,0 +1,38 @@
+"""Where the assets' solves run."""
+
+import os
+from typing import Any
+
+import dagster as dg
+from pydantic import Field
+
+from h2_pipeline.study.cluster import Cluster, Pool, solve_on
+from h2_pipeline.study.preparing import Prepared
+from h2_pipeline.study.solving import Progress, Solved, solve_prepared
+from h2_pipeline.study.workers import Workers
+
+
+class Compute(dg.ConfigurableResource):
+    """This machine, or a Dask cluster if `scheduler` or the variable H2_PIPELINE_SCHEDULER names one."""
+
+    scheduler: str | None = Field(None, description="A Dask scheduler, such as tcp://10.0.0.5:8786.")
+    workers: int | None = Field(None, ge=1, description="Local processes of a sweep; else one for each core.")
+
+    def pool(self) -> Pool:
+        address = self._address()
+        return Cluster(address) if address else Workers(self.workers)
+
+    def solve(self, prepared: Prepared, progress: Progress | None = None) -> Solved:
+        if not (address := self._address()):
+            return solve_prepared(prepared, progress)
+        with Cluster(address) as cluster:
+            return solve_on(cluster, prepared, progress or (lambda _: None))
+
+    def _address(self) -> str | None:
+        return self.scheduler or os.environ.get("H2_PIPELINE_SCHEDULER")
+
+
+def compute_config(scheduler: str | None, workers: int | None = None) -> dict[str, Any]:
+    """The part of a run's config that chooses where it solves."""
+    chosen = {"scheduler": scheduler, "workers": workers}
+    return {"resources": {"compute": {"config": {key: value for key, value in chosen.items() if value}}}}

@@ -1,0 +1,50 @@
+"""Mark the rows of sweeps and stress tests whose inputs have changed since they were made."""
+
+from collections.abc import Sequence
+
+from h2_pipeline.errors import InputError
+from h2_pipeline.store import Record
+from h2_pipeline.study.preparing import Prepared
+from h2_pipeline.study.solving import known_solve
+from h2_pipeline.study.survey import Survey
+from h2_pipeline.study.sweeps.cases import Inputs, request_digest
+from h2_pipeline.study.sweeps.requests import STRESS, SWEEP, Kept, Shelf, Stress, find_sweep, sweep_file
+from h2_pipeline.study.sweeps.stressing import sweeps_of
+
+
+def mark_freshness(survey: Survey, records: list[Record]) -> None:
+    """A sweep is current or stale as a whole. Running a stale one solves only the points that differ."""
+    warehouse = survey.project.warehouse
+    for results in (SWEEP, STRESS):
+        shelf = Shelf(warehouse, results)
+        with shelf.locked():
+            kept = shelf.all()
+            for name, marked in shelf.marks().items():
+                freshness = _freshness(survey, kept.get(name), records)
+                if freshness != marked and (rows := warehouse.read_table(results, name)) is not None:
+                    warehouse.save_table(results, rows.assign(freshness=freshness), name)
+
+
+def _freshness(survey: Survey, kept: Kept | None, records: list[Record]) -> str:
+    if kept is None or kept.inputs is None:
+        return "stale"
+    inputs, project = Inputs.model_validate_json(kept.inputs), survey.project
+    file = sweep_file(project, kept.name) if kept.results == SWEEP else None
+    if not set(inputs.scenarios) <= set(project.scenario_names()) or (file and not file.is_file()):
+        return "removed"
+    try:
+        same = _same_sweep if kept.results == SWEEP else _same_stress
+        return "current" if inputs.still_hold(survey) and same(survey, kept, inputs, records) else "stale"
+    except InputError:
+        return "stale"
+
+
+def _same_sweep(survey: Survey, kept: Kept, inputs: Inputs, _: Sequence[Record]) -> bool:
+    return inputs.request == request_digest(find_sweep(survey.project, kept.name))
+
+
+def _same_stress(survey: Survey, kept: Kept, inputs: Inputs, records: list[Record]) -> bool:
+    stress, planned = Stress.model_validate_json(kept.request), survey.outcome(kept.name)
+    source = known_solve(records, planned) if isinstance(planned, Prepared) else None
+    request = request_digest(*sweeps_of(survey.project, stress), more=stress.model_dump())
+    return source is not None and (source.solve_id, request) == (inputs.schedule_solve_id, inputs.request)

@@ -1,0 +1,137 @@
+"""Run a stress test: one scenario's pipeline schedule under other scenarios and sweep points."""
+
+import json
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from h2_pipeline import limits
+from h2_pipeline.errors import Fault, Faults, InputError, RunError
+from h2_pipeline.store import Record, Warehouse
+from h2_pipeline.store.tables.sweeps import STRESS_RESULTS
+from h2_pipeline.study.cluster import Pool, solve_on
+from h2_pipeline.study.preparing import Prepared
+from h2_pipeline.study.project import Project
+from h2_pipeline.study.solving import Progress, known_solve, record_solve
+from h2_pipeline.study.survey import Survey
+from h2_pipeline.study.sweeps.batch import Batch, Outcome, error_text, is_breakdown
+from h2_pipeline.study.sweeps.cases import Case, CaseReader, digest, request_digest
+from h2_pipeline.study.sweeps.designs import Sweep
+from h2_pipeline.study.sweeps.keys import as_typed
+from h2_pipeline.study.sweeps.reading import sweep_of_options
+from h2_pipeline.study.sweeps.regret import Schedule, broken_rules, regret
+from h2_pipeline.study.sweeps.requests import STRESS, Shelf, Stress, find_sweep
+from h2_pipeline.study.sweeps.sweeping import Answered
+
+
+@dataclass(frozen=True)
+class StressCase(Case):
+    sweep: str | None = None
+    point: int | None = None
+
+    @property
+    def name(self) -> str:
+        changes = ", ".join(f"{key}={as_typed(value)}" for key, value in self.varied.items())
+        return f"{self.scenario} with {changes}" if changes else self.scenario
+
+
+def sweeps_of(project: Project, stress: Stress) -> list[Sweep]:
+    grids = [sweep_of_options(stress.scenario, stress.vary)] if stress.vary else []
+    return grids + [find_sweep(project, name) for name in dict.fromkeys(stress.sweeps)]
+
+
+def checked_cases(reader: CaseReader, stress: Stress, sweeps: list[Sweep]) -> list[StressCase]:
+    faults = Faults()
+    for name in (stress.scenario, *stress.under):
+        with faults.collecting():
+            reader.base(name)
+    for sweep in sweeps:
+        with faults.collecting():
+            reader.check(sweep)
+    faults.raise_any()
+    cases = [StressCase(name, {}) for name in dict.fromkeys(stress.under)]
+    for sweep in sweeps:
+        named = sweep.name in stress.sweeps
+        for number, varied in sweep.points():
+            cases.append(StressCase(sweep.scenario, varied, *((sweep.name, number) if named else ())))
+    if not cases:
+        raise InputError(Fault(stress.scenario, "", "has no case to be held under; add --under or --vary"))
+    if len(cases) > limits.SWEEP_POINTS:
+        cause = f"{len(cases):,} cases are more than the limit of {limits.SWEEP_POINTS:,}"
+        raise InputError(Fault(stress.scenario, "", cause))
+    return cases
+
+
+def run_stress(
+    project: Project,
+    stress: Stress,
+    pool: Pool,
+    *,
+    progress: Progress = lambda _: None,
+    dagster_run_id: str | None = None,
+) -> Answered:
+    """Replaces the scenario's earlier test. The scenario is solved first if it has no current plan."""
+    warehouse, reader, sweeps = project.warehouse, CaseReader(Survey(project)), sweeps_of(project, stress)
+    cases = checked_cases(reader, stress, sweeps)
+    planned = reader.base(stress.scenario)
+    source = known_solve(warehouse.records(), planned) or record_solve(
+        warehouse, solve_on(pool, planned, progress), dagster_run_id=dagster_run_id
+    )
+    schedule = Schedule.of(warehouse.read_plan(source.solve_id))
+
+    def held_problem(case: Case) -> Prepared:
+        return schedule.held_in(reader.prepare(case))
+
+    batch = Batch(warehouse, pool, f"stress of {stress.scenario}", progress, dagster_run_id)
+    held = batch.solve([partial(held_problem, case) for case in cases], "held plans")
+    fitting = [number for number, outcome in enumerate(held) if isinstance(outcome, Record)]
+    best = batch.solve([partial(reader.prepare, cases[number]) for number in fitting], "own plans")
+    own = dict(zip(fitting, best, strict=True))
+    found = [_compared(warehouse, reader, case, held[n], own.get(n)) for n, case in enumerate(cases)]
+    rows = _rows(stress, source, cases, found)
+    inputs = reader.inputs(request_digest(*sweeps, more=stress.model_dump()), source.solve_id)
+    Shelf(warehouse, STRESS).answer(stress.scenario, stress, rows, inputs)
+    return Answered(rows, batch.solved_now, sum(map(is_breakdown, found)), digest(inputs.model_dump()))
+
+
+def _compared(
+    warehouse: Warehouse, reader: CaseReader, case: Case, held: Outcome, own: Outcome | None
+) -> dict[str, Any] | Exception:
+    if isinstance(held, Exception):
+        return held
+    assert own is not None
+    if isinstance(own, Exception):
+        return own
+    broken = broken_rules(reader.prepare(case), warehouse.read_plan(held.solve_id))
+    sides = {
+        f"{side}_{name}": getattr(record, name)
+        for side, record in (("held", held), ("own", own))
+        for name in ("lcoh_usd_per_kg", "unmet_kg", "gap", "solve_id")
+    }
+    try:
+        return sides | regret(held=held, own=own, rules_broken=bool(broken)) | {"broken_rules": broken}
+    except RunError as error:
+        return error
+
+
+def _rows(
+    stress: Stress, source: Record, cases: list[StressCase], found: list[dict[str, Any] | Exception]
+) -> pd.DataFrame:
+    rows = [
+        {
+            "scenario": stress.scenario,
+            "case_number": number,
+            "case_name": case.name,
+            "case_scenario": case.scenario,
+            "varied": json.dumps(case.varied, ensure_ascii=False),
+            "sweep": case.sweep,
+            "point": case.point,
+            "freshness": "current",
+            "schedule_solve_id": source.solve_id,
+        }
+        | ({"status": "failed", "error": error_text(result)} if isinstance(result, Exception) else result)
+        for number, (case, result) in enumerate(zip(cases, found, strict=True), 1)
+    ]
+    return pd.DataFrame(rows, columns=STRESS_RESULTS.column_names)
