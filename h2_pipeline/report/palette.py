@@ -7,6 +7,7 @@ from h2_pipeline.scenario import PIPELINE
 
 # Okabe and Ito's palette, whose colours stay apart under the common kinds of colour blindness.
 PIPELINE_COLOUR = "#0072B2"
+EXISTING_COLOUR = "#0b2f4a"  # the same blue, darker
 _TRUCK_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#D9CB2B")
 # No safe palette is much longer, so further truck types repeat its colours with a hatching and a dash.
 _HATCHES = ("", "/", ".", "x", "\\", "-", "|", "+")
@@ -19,6 +20,15 @@ GRID = "#e6eaee"
 LAND = "#f3f1ec"
 BORDER = "#d8d4ca"
 ALERT = "#a4161a"
+MAP_COLOURS = {
+    "pipeline": PIPELINE_COLOUR,
+    "existing": EXISTING_COLOUR,
+    "ink": INK,
+    "demand": SLATE,
+    "unmet": ALERT,
+    "land": LAND,
+    "border": BORDER,
+}
 
 
 @dataclass(frozen=True)

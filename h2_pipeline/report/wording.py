@@ -51,6 +51,10 @@ def price(usd_per_kg: float) -> str:
     return _dollars(f"{abs(usd_per_kg):,.3f}", negative=usd_per_kg < 0)
 
 
+def change(usd_per_kg: float) -> str:
+    return ("+" if round(usd_per_kg, 3) > 0 else "") + price(usd_per_kg)
+
+
 def price_floor(usd_per_kg: float) -> str:
     """A lower bound, rounded down so that it stays true."""
     return price(math.floor(usd_per_kg * 1000 + 1e-9) / 1000) if math.isfinite(usd_per_kg) else NO_VALUE
@@ -73,7 +77,7 @@ def gap(share: float) -> str:
 
 
 def count(number: float, thing: str = "") -> str:
-    return f"{number:,.0f} {thing}{'s' * (number != 1)}" if thing else f"{number:,.0f}"
+    return f"{number:,.0f} {thing}{'' if number == 1 else 's'}" if thing else f"{number:,.0f}"
 
 
 def span(first_year: int, last_year: int) -> str:

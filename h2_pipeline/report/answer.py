@@ -1,0 +1,121 @@
+"""What a plan comes to, in words and short tables: the top of its report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from h2_pipeline.planning import causes
+from h2_pipeline.report import costs, wording
+from h2_pipeline.report.results import Result
+
+_CAUSE_MEANINGS = {
+    causes.NO_SUPPLY: "The plants that could reach the site have nothing to spare.",
+    causes.NO_ROUTE: "Only a pipeline could bring it, and none could be open in time.",
+    causes.PIPE_FULL: "The pipelines that lead there carry all that they can.",
+    causes.CO2_CEILING: "Delivering more would break the site's CO\N{SUBSCRIPT TWO} ceiling.",
+    causes.CHEAPER_UNSERVED: "It could be delivered, but the cost per kg is lower with the penalty.",
+}
+
+
+@dataclass(frozen=True)
+class Caution:
+    tag: str
+    text: str
+
+
+def cautions(result: Result) -> list[Caution]:
+    """Every reason not to take the figures at face value."""
+    summary, found = result.summary, []
+    if summary.freshness == "stale":
+        text = (
+            "The inputs have changed since this plan was made. Run the scenario again before relying on it."
+        )
+        found.append(Caution("Out of date", text))
+    if summary.freshness == "removed":
+        found.append(Caution("Scenario removed", "Its file is gone from the project. This is its last plan."))
+    if summary.status != "optimal":
+        text = (
+            "The search stopped before it proved this plan to be within the gap asked for. The plan keeps "
+            f"every rule, but a better one may exist: the proven gap is {wording.gap(summary.gap)}."
+        )
+        found.append(Caution("Time limit", text))
+    if result.printed_equations:
+        text = (
+            f"This uses the paper's equations as printed ({', '.join(result.printed_equations)}), in place "
+            "of the corrected ones. It is for replication: do not plan on it or compare it with the others."
+        )
+        found.append(Caution("Printed equations", text))
+    return found
+
+
+def route_name(line: Any, result: Result) -> str:
+    """A trunk line runs both ways, so it gets no arrow."""
+    link = wording.NO_VALUE if result.summary.network == "trunk" else "\N{RIGHTWARDS ARROW}"
+    return f"{line.origin} {link} {line.destination}"
+
+
+def has_sizes(result: Result) -> bool:
+    return bool((result["pipelines"]["size"] != "standard").any())
+
+
+def building_years(result: Result) -> list[dict[str, Any]]:
+    """Each year in which pipelines are started, with their capital."""
+    capital = costs.yearly_usd(result)["pipeline_capital"]
+    return [
+        {"year": year, "capital_usd": capital[year], "lines": list(lines.itertuples())}
+        for year, lines in result.new_pipelines.groupby("start_year")
+    ]
+
+
+def purchases(result: Result) -> pd.DataFrame:
+    """Trucks bought, periods by types; only the periods and types with any."""
+    bought = result.yearly_by("fleet", "bought")
+    periods = result["mode_share_by_period"][["first_year", "last_year"]].drop_duplicates()
+    totals = {
+        wording.span(first, last): bought.loc[first:last].sum()
+        for first, last in sorted(periods.itertuples(index=False))
+    }
+    table = pd.DataFrame(totals).T
+    return table.loc[table.any(axis=1), table.any()]
+
+
+def shortages(result: Result) -> list[dict[str, Any]]:
+    """Unmet demand by cause, the largest first."""
+    found = [
+        {
+            "cause": cause,
+            "meaning": _CAUSE_MEANINGS.get(str(cause), ""),
+            "kg": rows["shortage_kg"].sum(),
+            "years": _runs(sorted(set(rows["year"]))),
+            "sites": wording.listing(
+                rows.groupby("site")["shortage_kg"].sum().nlargest(len(rows)).index.tolist()
+            ),
+        }
+        for cause, rows in result["unmet"].groupby("cause")
+    ]
+    return sorted(found, key=lambda shortage: -shortage["kg"])
+
+
+def sales(result: Result) -> list[Any]:
+    totals = result["offtake"].groupby(["buyer", "site"], as_index=False)[["sold_kg", "revenue_usd"]].sum()
+    return list(totals.itertuples())
+
+
+def assumption_groups(result: Result) -> dict[str, pd.DataFrame]:
+    """The assumptions under the first part of their keys, and each truck type on its own."""
+    rows = result["assumptions"].fillna({"value": "", "unit_note": "", "basis": "assumed", "source": ""})
+    return {str(title): group for title, group in rows.groupby(rows["key"].map(_group_title), sort=False)}
+
+
+def _group_title(key: str) -> str:
+    section, _, rest = key.partition(".")
+    if section == "trucks" and "." in rest:
+        return f"Truck type {rest.rpartition('.')[0]}"
+    return section.replace("_", " ").capitalize() if rest else "General"
+
+
+def _runs(years: list[int]) -> str:
+    firsts = [year for year in years if year - 1 not in years]
+    lasts = [year for year in years if year + 1 not in years]
+    return ", ".join(map(wording.span, firsts, lasts))

@@ -1,0 +1,123 @@
+"""What the page's script needs to draw a plan's network in any year. Sites and modes go by number."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from h2_pipeline.report import answer, palette, wording
+from h2_pipeline.report.charts import Json
+from h2_pipeline.report.geography import Outlines, extent_around, unwrapped
+from h2_pipeline.report.results import Result
+from h2_pipeline.scenario import PIPELINE
+
+
+def network_map(result: Result, modes: list[str], outlines: Outlines) -> Json:
+    sites = result["sites"].set_index("site")
+    sites = sites.assign(longitude=unwrapped(sites["longitude"]))
+    extent = extent_around(sites["longitude"], sites["latitude"])
+    widths = size_widths(result)
+    return {
+        "name": result.name,
+        "years": result.years,
+        "extent": asdict(extent) | {"stretch": extent.stretch},
+        "outlined": bool(outlines.within(extent)),
+        "sites": _sites(result, sites),
+        "pipelines": _pipelines(result, sites.index, widths),
+        "flows": _flows(result, sites.index, modes),
+        "figures": _yearly_figures(result),
+    }
+
+
+def outline_path(outlines: Outlines) -> str:
+    """All rings as one SVG path in degrees, which draws many times faster than a line for each."""
+    return "".join("M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in ring) + "Z" for ring in outlines.rings)
+
+
+def size_widths(result: Result) -> dict[str, float]:
+    """In px. Capacity falls with length, so sizes are ranked by their capacity times their length."""
+    pipelines = result["pipelines"]
+    reach = (pipelines["capacity_kg_per_year"] * pipelines["length_km"]).groupby(pipelines["size"]).median()
+    return palette.pipe_widths(reach.to_dict(), 2, 7 if len(reach) > 1 else 5)
+
+
+def terminals(result: Result) -> set[str]:
+    """The demand sites at which trucks may load."""
+    routes = result["routes"]
+    return set(routes.loc[routes["kind"] == "truck", "origin"].unique()) & set(
+        result["balances"]["site"].unique()
+    )
+
+
+def _sites(result: Result, sites: pd.DataFrame) -> list[Json]:
+    amounts = {
+        "demand": _series(result, "balances", "demand_kg"),
+        "unmet": _series(result, "unmet", "shortage_kg"),
+        "capacity": _series(result, "supply", "capacity_kg"),
+        "sold": _series(result, "offtake", "sold_kg"),
+    }
+    loading = terminals(result)
+    return [
+        {"name": site.Index, "role": site.role, "x": round(site.longitude, 5), "y": round(site.latitude, 5)}
+        | ({"terminal": True} if site.Index in loading else {})
+        | {name: by_site[site.Index] for name, by_site in amounts.items() if site.Index in by_site}
+        for site in sites.itertuples()
+    ]
+
+
+def _pipelines(result: Result, sites: pd.Index, widths: dict[str, float]) -> list[Json]:
+    first_year, sized = result.years[0], answer.has_sizes(result)
+    lines = result["pipelines"].fillna({"start_year": first_year, "open_year": first_year})
+    return [
+        {
+            "from": sites.get_loc(line.origin),
+            "to": sites.get_loc(line.destination),
+            "width": widths[line.size],
+            "existing": bool(line.existing),
+            "start": int(line.start_year),
+            "open": int(line.open_year),
+            "last": int(line.last_year),
+            "name": answer.route_name(line, result) + f", {line.size}" * sized,
+            "about": f"{line.length_km:,.0f} km, for up to {wording.mass(line.capacity_kg_per_year)} a year",
+        }
+        for line in lines.itertuples()
+    ]
+
+
+def _flows(result: Result, sites: pd.Index, modes: list[str]) -> list[Json]:
+    shipped = _series(result, "flows", "shipped_kg", ("origin", "destination", "mode"))
+    return [
+        {"from": sites.get_loc(origin), "to": sites.get_loc(destination), "mode": modes.index(mode), "kg": kg}
+        for (origin, destination, mode), kg in shipped.items()
+    ]
+
+
+def _series(result: Result, table: str, column: str, key: tuple[str, ...] = ("site",)) -> dict:
+    """Each key's kg in every year, to four digits: the page shows three, and a large plan has many."""
+    if result[table].empty:
+        return {}
+    by_year = result[table].groupby([*key, "year"])[column].sum().unstack(fill_value=0.0)
+    kg = by_year.reindex(columns=result.years, fill_value=0.0)
+    short = [[float(f"{value:.4g}") for value in row] for row in kg.to_numpy().tolist()]
+    return {
+        name: [int(v) if v.is_integer() else v for v in row]
+        for name, row in zip(kg.index, short, strict=True)
+    }
+
+
+def _yearly_figures(result: Result) -> list[list[str]]:
+    """Rows of a label and its text in every year, for the panel beside the map."""
+    lines, coverage = result.new_pipelines, result["pipeline_coverage"].sort_values("year")
+    shares = result["mode_share_by_year"]
+    building = [np.sum((lines["start_year"] <= year) & (year < lines["open_year"])) for year in result.years]
+    serving = zip(coverage["pipelines_in_service"], coverage["length_km"], strict=True)
+    by_pipeline = shares[shares["mode"] == PIPELINE].sort_values("year")["share"]
+    figures = {
+        "Delivered": map(wording.mass, result.yearly("balances", "delivered_kg")),
+        "By pipeline": map(wording.percent, by_pipeline),
+        "Unmet": map(wording.mass, result.yearly("balances", "shortage_kg")),
+        "Pipelines in service": (f"{number:,} ({km:,.0f} km)" if number else "0" for number, km in serving),
+        "Being built": map(wording.count, building),
+        "Trucks in service": map(wording.count, result.yearly("fleet", "in_service")),
+    }
+    return [[title, *texts] for title, texts in figures.items()]

@@ -1,0 +1,106 @@
+"""The report: one HTML file that holds its own data, styles and scripts."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import UTC, datetime
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from h2_pipeline.report import answer, charts, comparison, costs, network_map, palette, wording
+from h2_pipeline.report.files import replacing
+from h2_pipeline.report.geography import Outlines, read_outlines
+from h2_pipeline.report.plan_charts import plan_charts
+from h2_pipeline.report.results import Result, read_results, solved_scenarios
+from h2_pipeline.report.stress import read_stress_tests
+from h2_pipeline.report.sweeps import read_sweeps
+from h2_pipeline.store import Warehouse
+
+
+def write_report(
+    warehouse: Warehouse, file: Path, scenarios: Sequence[str] = (), outlines_file: Path | None = None
+) -> list[str]:
+    """Write the report on `scenarios`, or on all. It opens with the first. Returns those that it shows."""
+    with warehouse.connect() as database:
+        names = solved_scenarios(database, scenarios)
+        results = read_results(database, names)
+        studies = {
+            "sweeps": read_sweeps(database, scenarios),
+            "stress_tests": read_stress_tests(database, scenarios),
+        }
+    page = _render(results, studies, read_outlines(outlines_file))
+    with replacing(file) as draft:
+        draft.write_text(page, encoding="utf-8")
+    return names
+
+
+def _render(results: list[Result], studies: dict[str, Any], outlines: Outlines) -> str:
+    from plotly.offline import get_plotlyjs
+
+    styles = palette.mode_styles(
+        {mode for result in results for mode in result["fleet"]["mode"].unique()},
+        {mode for result in results for mode in result["flows"]["mode"].unique()},
+    )
+    maps = [network_map.network_map(result, list(styles), outlines) for result in results]
+    if not any(plan["outlined"] for plan in maps):
+        outlines = Outlines()
+    shared = {
+        "template": charts.TEMPLATE,
+        "modes": [{"name": mode, **asdict(style)} for mode, style in styles.items()],
+        "colours": palette.MAP_COLOURS,
+        "outlines": network_map.outline_path(outlines),
+        "maps": maps,
+        "counterparts": [comparison.counterpart(result, results) for result in results],
+    }
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            studies,
+            results=results,
+            styles=styles,
+            plan_charts=[plan_charts(result, styles) for result in results],
+            compared=comparison.comparison_charts(results, styles) if len(results) > 1 else None,
+            shared=shared,
+            outline_notice=outlines.notice,
+            plotly=Markup(get_plotlyjs()),
+            written=datetime.now(UTC),
+        )
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("h2_pipeline.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    formats = (wording.count, wording.figure, wording.gap, wording.mass, wording.money, wording.percent)
+    for format_ in (*formats, wording.change, wording.price, wording.price_floor):
+        environment.filters[format_.__name__] = format_
+    environment.filters |= {"as_json": _as_json, "cautions": answer.cautions}
+    environment.globals |= {
+        "answer": answer,
+        "comparison": comparison,
+        "costs": costs,
+        "network_map": network_map,
+        "palette": palette,
+        "span": wording.span,
+        "static": _static,
+    }
+    return environment
+
+
+def _as_json(value: object) -> Markup:
+    """With no `<`, so that no name can close the script element that holds it."""
+    return Markup(json.dumps(value, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"))
+
+
+def _static(name: str) -> Markup:
+    return Markup((files("h2_pipeline.report") / "static" / name).read_text(encoding="utf-8"))

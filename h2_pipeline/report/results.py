@@ -1,0 +1,104 @@
+"""The solved scenarios that a report or an export is about, as read from the warehouse."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from h2_pipeline.errors import Fault, InputError, suggestion
+from h2_pipeline.store import RESULT_TABLES, TABLES, VIEWS
+
+_ANY_EXPLORATION = "SELECT 1 FROM sweep_results UNION SELECT 1 FROM stress_results"
+
+
+@dataclass(frozen=True)
+class Result:
+    """One scenario's row of `summary`, and its rows of every result table and view."""
+
+    summary: Any  # a named tuple
+    printed_equations: tuple[str, ...]  # the switches that are on
+    tables: dict[str, pd.DataFrame]
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self.tables[table]
+
+    @property
+    def name(self) -> str:
+        return self.summary.scenario
+
+    @property
+    def years(self) -> list[int]:
+        return list(range(self.summary.first_year, self.summary.last_year + 1))
+
+    @property
+    def new_pipelines(self) -> pd.DataFrame:
+        pipelines = self["pipelines"]
+        return pipelines[~pipelines["existing"]].sort_values(["start_year", "origin", "destination", "size"])
+
+    def yearly(self, table: str, column: str) -> pd.Series:
+        """The column's total in every year of the plan."""
+        return self[table].groupby("year")[column].sum().reindex(self.years, fill_value=0)
+
+    def yearly_by(self, table: str, column: str, kind: str = "mode") -> pd.DataFrame:
+        """The same, with a column for each value of `kind`."""
+        totals = self[table].groupby(["year", kind])[column].sum().unstack(fill_value=0)
+        return totals.reindex(self.years, fill_value=0)
+
+
+def solved_scenarios(database: DuckDBPyConnection, names: Sequence[str] = ()) -> list[str]:
+    """`names`, if each has been solved. Without names, all: the planner's everyday scenarios first."""
+    rows = database.execute(
+        "SELECT summary.scenario, freshness = 'removed', coalesce(settings ->> 'on_demand', '') = 'true' "
+        "FROM summary JOIN solves USING (solve_id)"
+    ).fetchall()
+    solved = [name for name, *_ in sorted(rows, key=lambda row: (*row[1:], _natural_order(row[0])))]
+    if not solved and not database.execute(_ANY_EXPLORATION).fetchall():
+        raise InputError(Fault("the warehouse", "", "holds no results yet; `h2-pipeline run` makes them"))
+    if unknown := [name for name in names if name not in solved]:
+        cause = "is not a solved scenario (`h2-pipeline run` solves them)"
+        raise InputError(*(Fault(repr(name), "", cause + suggestion(name, solved)) for name in unknown))
+    return list(dict.fromkeys(names)) or solved
+
+
+def read_results(database: DuckDBPyConnection, names: Sequence[str]) -> list[Result]:
+    tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in names}
+    for table in (
+        *RESULT_TABLES,
+        *(name for name, view in VIEWS.items() if view.columns[0].name == "scenario"),
+    ):
+        rows = database.execute(f"SELECT * FROM {table} WHERE list_contains(?, scenario)", [names]).df()
+        positions = rows.groupby("scenario").indices
+        for name in names:
+            tables[name][table] = rows.iloc[positions.get(name, [])]
+    summaries = database.execute(
+        "SELECT summary.*, settings ->> 'printed_equations' AS switches "
+        "FROM summary JOIN solves USING (solve_id) "
+        "WHERE list_contains($1, summary.scenario) ORDER BY list_position($1, summary.scenario)",
+        [names],
+    ).df()
+    return [
+        Result(row, _switched_on(row.switches), tables[row.scenario])
+        for row in summaries.fillna({"switches": "{}"}).itertuples(index=False)
+    ]
+
+
+def rows_about(
+    database: DuckDBPyConnection, table: str, scenarios: Sequence[str], order: str
+) -> pd.DataFrame:
+    """The declared columns of a table, in the rows of `scenarios`, or in all."""
+    columns = ", ".join(TABLES[table].column_names)
+    query = f"SELECT {columns} FROM {table} WHERE len($1) = 0 OR list_contains($1, scenario) ORDER BY {order}"
+    return TABLES[table].to_frame(database.sql(query, params=[list(scenarios)]).to_arrow_table())
+
+
+def _switched_on(switches: str) -> tuple[str, ...]:
+    return tuple(name for name, on in json.loads(switches).items() if on)
+
+
+def _natural_order(name: str) -> list[str | int]:
+    """S2 before S10, and capitals before small letters, as in a listing of the files."""
+    return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"(\d+)", name))]

@@ -1,0 +1,210 @@
+"use strict";
+// A plan's network in one year, as a Plotly figure. Plotly's own maps fetch their base layers, so this one
+// stands on plain axes of longitude and latitude, stretched to be true to scale at its middle.
+const networkFigure = (() => {
+  const KM_PER_DEGREE = 111.2;
+  const MOST_LABELS = 30;
+  const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+
+  // Plotly obeys tags and fields in any text.
+  const plain = (text) => text.replace(/[&<>%$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
+
+  function mass(kg) {
+    const [size, unit] = [[1e9, "Mt"], [1e6, "kt"], [1e3, "t"]].find(([least]) => kg >= least) ?? [1, "kg"];
+    return `${THREE_DIGITS.format(kg / size)} ${unit}`;
+  }
+
+  function grouped(items, keyOf) {
+    const groups = new Map();
+    for (const item of items) {
+      if (!groups.has(keyOf(item))) groups.set(keyOf(item), []);
+      groups.get(keyOf(item)).push(item);
+    }
+    return [...groups.values()];
+  }
+
+  // Bowed to one side by `bend`, a share of its length, so that lines between the same sites all show.
+  function curve(plan, link, bend) {
+    const [a, b] = [Math.min(link.from, link.to), Math.max(link.from, link.to)].map((site) => plan.sites[site]);
+    const [dx, dy, stretch] = [b.x - a.x, b.y - a.y, plan.extent.stretch];
+    const steps = bend ? 10 : 2;
+    return Array.from({ length: steps + 1 }, (_, step) => {
+      const along = step / steps;
+      const aside = 4 * bend * along * (1 - along);
+      return [a.x + along * dx - aside * dy * stretch, a.y + along * dy + (aside * dx) / stretch];
+    });
+  }
+
+  // One trace for many lines, and one for a hover text at the middle of each.
+  function lines(name, links, line, opacity = 1) {
+    const columns = (points) => ({ x: points.map(([x]) => x), y: points.map(([, y]) => y) });
+    const path = columns(links.flatMap(({ points }) => [...points, [null, null]]));
+    const middles = columns(links.map(({ points }) => points[points.length >> 1]));
+    const unseen = { color: line.color, opacity: 0 };
+    return [
+      { ...path, name, mode: "lines", hoverinfo: "skip", line, opacity },
+      { ...middles, name: "hover", mode: "markers", text: links.map(({ text }) => text), hoverinfo: "text", marker: unseen },
+    ];
+  }
+
+  function truckTraces({ plan, at, scale, shared }) {
+    const trucked = plan.flows.filter((flow) => flow.mode > 0 && flow.kg[at] > 0);
+    const used = [...new Set(plan.flows.map((flow) => flow.mode))].filter(Boolean).sort((a, b) => a - b);
+    const crowded = trucked.length > 60;
+    const width = (crowded ? 0.8 : 1.8) * Math.max(scale, 0.7);
+    return grouped(trucked, (flow) => flow.mode).flatMap((flows) => {
+      const mode = shared.modes[flows[0].mode];
+      const rank = used.indexOf(flows[0].mode);
+      const bend = (rank % 2 ? -1 : 1) * (0.04 + 0.03 * (rank >> 1));
+      const links = flows.map((flow) => {
+        const route = plain(`${plan.sites[flow.from].name} → ${plan.sites[flow.to].name}`);
+        return { points: curve(plan, flow, bend), text: `<b>${route}</b><br>${mass(flow.kg[at])} by ${plain(mode.name)}` };
+      });
+      const opacity = trucked.length > 600 ? 0.35 : crowded ? 0.65 : 1;
+      return lines(plain(mode.name), links, { color: mode.colour, dash: mode.dash, width }, opacity);
+    });
+  }
+
+  function pipelineTraces({ plan, year, at, scale, shared }) {
+    const route = (link) => `${Math.min(link.from, link.to)} ${Math.max(link.from, link.to)}`;
+    const piped = new Map(grouped(plan.flows.filter((flow) => flow.mode === 0), route).map((on) => [route(on[0]), on]));
+    const present = plan.pipelines.filter((line) => line.start <= year && year <= line.last);
+    const links = grouped(present, route).flatMap((together) =>
+      together.map((line, rank) => {
+        const stage = line.existing ? "existing" : year < line.open ? "being built" : "in service";
+        const kg = (piped.get(route(line)) ?? []).reduce((sum, flow) => sum + flow.kg[at], 0);
+        const state = year < line.open ? `Being built; opens in ${line.open}` : `The route carries ${mass(kg)}`;
+        const text = `<b>${plain(line.name)}</b><br>${line.about}<br>${state}`;
+        return { stage, width: line.width, points: curve(plan, line, -0.06 * rank), text };
+      }),
+    );
+    return grouped(links, (link) => link.stage + link.width).flatMap((alike) => {
+      const { stage, width } = alike[0];
+      const color = shared.colours[stage === "existing" ? "existing" : "pipeline"];
+      const dash = stage === "being built" ? "3px,4px" : "solid";
+      return lines(`pipeline ${stage}`, alike, { color, dash, width: width * Math.max(scale, 0.55) });
+    });
+  }
+
+  function siteText(site, at) {
+    const amounts = { Demand: site.demand, Unmet: site.unmet, Capacity: site.capacity, "Sold to buyers": site.sold };
+    const given = Object.entries(amounts).filter(([, kg]) => kg?.[at] > 0);
+    return [`<b>${plain(site.name)}</b>`, ...given.map(([title, kg]) => `${title}: ${mass(kg[at])}`)].join("<br>");
+  }
+
+  // In px. Area follows demand, on one scale for all years.
+  function diameters(plan, at, scale) {
+    const most = plan.sites.reduce((kg, site) => Math.max(kg, ...(site.demand ?? [])), 0) || 1;
+    const widest = (plan.sites.length > 600 ? 10 : plan.sites.length > 60 ? 24 : 30) * scale;
+    const least = plan.sites.length > 60 ? 3 * scale : 5 * Math.max(scale, 0.6);
+    return (site) => (site.demand ? Math.max(least, widest * Math.sqrt(site.demand[at] / most)) : 12 * scale);
+  }
+
+  function siteTraces({ plan, at, scale, shared: { colours } }) {
+    const diameter = diameters(plan, at, scale);
+    const size = (px) => px * Math.max(scale, 0.6);
+    const hollow = { color: "white", line: { color: colours.ink, width: size(1.5) } };
+    const disc = (colour, rim) => (sites) => ({
+      size: sites.map(diameter), color: `${colour}99`, opacity: 1, line: { color: rim, width: size(0.8) },
+    });
+    const kinds = [
+      ["demand", (site) => site.demand && !site.unmet?.[at], disc(colours.demand, "white")],
+      ["unmet", (site) => site.unmet?.[at], disc(colours.unmet, colours.unmet)],
+      ["hub", (site) => site.role === "hub", () => ({ ...hollow, symbol: "diamond", size: size(10) })],
+      ["terminal", (site) => site.terminal, () => ({ ...hollow, symbol: "triangle-up", size: size(11) })],
+      ["buyer", (site) => site.sold, () => ({ ...hollow, symbol: "star", size: size(11), standoff: size(14), angle: 0 })],
+      ["plant", (site) => site.role === "supply", () => ({ symbol: "square", size: size(11), color: colours.ink })],
+    ];
+    return kinds.flatMap(([name, belongs, marker]) => {
+      const sites = plan.sites.filter(belongs);
+      const [x, y, text] = [(site) => site.x, (site) => site.y, (site) => siteText(site, at)].map((of) => sites.map(of));
+      return sites.length ? [{ name, mode: "markers", x, y, text, hoverinfo: "text", marker: marker(sites) }] : [];
+    });
+  }
+
+  // Plants, hubs and then the largest sites, each on the first side where it hides no other name or large mark.
+  function labels({ plan, at }, view) {
+    const weight = (site) => (site.demand ? Math.max(...site.demand) : site.role === "supply" ? 1e30 : 1e29);
+    const diameter = diameters(plan, at, 1);
+    const spots = [...plan.sites]
+      .filter((site) => site.x > view.west && site.x < view.east && site.y > view.south && site.y < view.north)
+      .sort((a, b) => weight(b) - weight(a))
+      .slice(0, MOST_LABELS)
+      .map((site) => ({ site, x: site.x * view.pxPerDegree, y: site.y * view.pxPerDegree * plan.extent.stretch }));
+    const taken = spots.map(({ site, x, y }) => ({ x, y, w: diameter(site) * 0.8, h: diameter(site) * 0.8 }));
+    const apart = (a, b) => 2 * Math.abs(a.x - b.x) >= a.w + b.w || 2 * Math.abs(a.y - b.y) >= a.h + b.h;
+    return spots.flatMap(({ site, x, y }) => {
+      const name = site.name.length > 28 ? `${site.name.slice(0, 27)}…` : site.name;
+      const [w, h, reach] = [name.length * 6.8 + 4, 15, diameter(site) / 2 + 2];
+      const sides = [[1, 0], [-1, 0], [0, 1], [0, -1], [0.85, 0.85], [-0.85, 0.85], [0.85, -0.85], [-0.85, -0.85]];
+      const box = sides
+        .map(([right, up]) => ({ x: x + right * (reach + w / 2), y: y + up * (reach + h / 2), w, h }))
+        .filter((box) => box.x - w / 2 > view.west * view.pxPerDegree && box.x + w / 2 < view.east * view.pxPerDegree)
+        .find((box) => taken.every((other) => apart(box, other)));
+      if (!box) return [];
+      taken.push(box);
+      const font = { size: 12, weight: site.demand ? 400 : 700, shadow: "0 0 2px white, 0 0 2px white, 0 0 3px white" };
+      return [{ x: site.x, y: site.y, xshift: box.x - x, yshift: box.y - y, text: plain(name), showarrow: false, font }];
+    });
+  }
+
+  function scaleBar({ plan, shared }, view) {
+    const acrossKm = ((view.east - view.west) * KM_PER_DEGREE) / plan.extent.stretch;
+    const power = 10 ** Math.floor(Math.log10(acrossKm / 4));
+    const km = [5, 2, 1].map((multiple) => multiple * power).find((length) => length <= acrossKm / 4);
+    const paper = { xref: "paper", yref: "paper" };
+    const line = { color: shared.colours.ink, width: 2 };
+    return {
+      shape: { ...paper, type: "line", x0: 0.04, x1: 0.04 + km / acrossKm, y0: 0.035, y1: 0.035, line },
+      text: {
+        ...paper, x: 0.04, y: 0.035, xanchor: "left", yanchor: "bottom", showarrow: false,
+        text: `${THREE_DIGITS.format(km)} km`, font: { size: 11 },
+      },
+    };
+  }
+
+  // The least view that holds `extent` and fills the frame without distortion.
+  function fitted(extent, stretch, width, height) {
+    const pxPerDegree = Math.min(width / (extent.east - extent.west), height / (extent.north - extent.south) / stretch);
+    const [x, y] = [(extent.west + extent.east) / 2, (extent.south + extent.north) / 2];
+    const [dx, dy] = [width / pxPerDegree / 2, height / pxPerDegree / stretch / 2];
+    return { west: x - dx, east: x + dx, south: y - dy, north: y + dy, pxPerDegree };
+  }
+
+  function degreeAxis(title, range, sides, { small, plan, shared }) {
+    const span = range[1] - range[0];
+    const step = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30].find((step) => span / step <= 9) ?? 60;
+    const tickvals = Array.from({ length: 10 }, (_, tick) => (Math.ceil(range[0] / step) + tick) * step);
+    const ticktext = tickvals.map((tick) => {
+      const degrees = +(tick > 180 ? tick - 360 : tick < -180 ? tick + 360 : tick).toFixed(2);
+      return `${Math.abs(degrees)}°${degrees % 180 ? sides[+(degrees < 0)] : ""}`;
+    });
+    return {
+      range, tickvals, ticktext, title: { text: small ? "" : title }, showticklabels: !small, automargin: false,
+      showgrid: !plan.outlined, zeroline: false, showline: true, mirror: true, linecolor: shared.colours.border,
+    };
+  }
+
+  // `extent` is what must be in view: the plan's own, or what the reader has zoomed to.
+  return (shared, plan, year, { width, height, small = false, extent = plan.extent }) => {
+    const drawing = { shared, plan, year, small, at: year - plan.years[0], scale: small ? 0.42 : 1 };
+    const margin = small ? { l: 1, r: 1, t: 1, b: 1 } : { l: 62, r: 2, t: 2, b: 44 };
+    const view = fitted(extent, plan.extent.stretch, width - margin.l - margin.r, height - margin.t - margin.b);
+    const land = {
+      type: "path", path: shared.outlines, name: "outlines", layer: "below", fillcolor: shared.colours.land,
+      line: { color: shared.colours.border, width: small ? 0.3 : 0.7 }, opacity: 1,
+    };
+    const bar = scaleBar(drawing, view);
+    const caption = { xref: "paper", yref: "paper", x: 0.03, y: 0.98, text: `<b>${year}</b>`, showarrow: false };
+    return {
+      data: [...truckTraces(drawing), ...pipelineTraces(drawing), ...siteTraces(drawing)],
+      layout: {
+        template: shared.template, width, height, margin, showlegend: false, dragmode: small ? false : "zoom",
+        xaxis: degreeAxis("Longitude (degrees)", [view.west, view.east], "EW", drawing),
+        yaxis: degreeAxis("Latitude (degrees)", [view.south, view.north], "NS", drawing),
+        shapes: [...(plan.outlined ? [land] : []), bar.shape],
+        annotations: [bar.text, ...(small ? [caption] : labels(drawing, view))],
+      },
+    };
+  };
+})();

@@ -1,0 +1,10 @@
+"""Names that a page, a chart library, a template engine or a spreadsheet might obey."""
+
+SCENARIO = "={{7+7}} & %{x}"
+DESCRIPTION = "</script><script>alert(1)</script><!--"
+PLANT = "<img src=x onerror=alert(2)>"
+CITY = "=1+1"
+TOWN = "<r>São <b>Tomé</b></r>"
+VILLAGE = "__proto__"
+TRUCK = "<i>%{y}</i> $x$ &amp;"
+BUYER = "@SUM(A1:A2)"

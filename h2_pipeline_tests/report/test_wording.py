@@ -1,0 +1,53 @@
+import math
+
+import pytest
+
+from h2_pipeline.report import palette, wording
+from h2_pipeline_tests.report.pages import DASH, MINUS
+
+
+@pytest.mark.parametrize(
+    ("form", "value", "expected"),
+    [
+        (wording.mass, 0, "0 kg"),
+        (wording.mass, 999.4, "999 kg"),
+        (wording.mass, 999.6, "1.00 t"),
+        (wording.mass, 7_436_000_000, "7.44 Mt"),
+        (wording.mass, 2.5e12, "2,500 Mt"),
+        (wording.money, 347_418.4, "$347,418"),
+        (wording.money, 999_700, "$1.00 million"),
+        (wording.money, -4_331_000_000, f"{MINUS}$4.33 billion"),
+        (wording.money, -0.2, "$0"),
+        (wording.price, 2.14025, "$2.140"),
+        (wording.price, -0.0001, "$0.000"),
+        (wording.change, 0.25, "+$0.250"),
+        (wording.percent, 1 / 7, "14.3%"),
+        (wording.percent, 1.0, "100%"),
+        (wording.percent, math.nan, DASH),
+    ],
+)
+def test_numbers_are_rounded_and_carry_their_units(form, value, expected):
+    assert form(value) == expected
+
+
+def test_rounding_never_claims_more_than_is_true():
+    assert wording.gap(0.00001) == "0.01%"
+    assert wording.gap(0.00101) == "0.11%"
+    assert (wording.gap(0.001), wording.gap(0), wording.gap(math.inf)) == ("0.10%", "0.00%", DASH)
+    assert (wording.price_floor(1.2499), wording.price_floor(1.998)) == ("$1.249", "$1.998")
+    assert (wording.percent(1e-6), wording.percent(0.9999)) == ("<0.1%", ">99.9%")
+
+
+def test_a_long_list_says_how_many_it_leaves_out():
+    assert [wording.listing(names) for names in ("A", "AB", "ABCDEFG")] == [
+        "A",
+        "A and B",
+        "A, B, C and 4 more",
+    ]
+
+
+def test_every_mode_has_its_own_look_however_many_there_are():
+    styles = palette.mode_styles([f"truck {number:02}" for number in range(30)], used={"truck 29"})
+    assert len({(style.colour, style.hatch) for style in styles.values()}) == 31
+    assert len({(style.colour, style.dash) for style in styles.values()}) == 31
+    assert not styles["truck 29"].hatch
