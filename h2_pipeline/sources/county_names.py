@@ -10,6 +10,7 @@ import pandas as pd
 from h2_pipeline.errors import suggestion
 from h2_pipeline.sources.folders import DataFile
 from h2_pipeline.sources.tables.cells import key_of, shown, text_of
+from h2_pipeline.sources.tables.numbers import readings
 from h2_pipeline.sources.tables.table import Table
 
 _STATE_FIPS = "48"
@@ -81,10 +82,11 @@ def keep_texas_counties(table: Table, file: DataFile) -> list[tuple[str, str]]:
 
 def _identity(code: str, name: str, *states: str) -> tuple[str, str] | None:
     """A row's five-digit code and name, or None if it is another state's."""
-    if not code and re.fullmatch(r"\d+(\.0)?", name):
+    if not code and readings(name):
         code, name = name, ""
-    code = code.rpartition("US")[2].removesuffix(".0")  # 0500000US48201
-    if code.isdecimal():
+    code = code.rpartition("US")[2]  # 0500000US48201
+    if whole := [value for value in readings(code).values() if value >= 0 and value.is_integer()]:
+        code = f"{max(whole):.0f}"  # a spreadsheet may have made it 48,201 or 48201.0
         code = code.zfill(5) if len(code) > 3 else _STATE_FIPS + code.zfill(3)
         if len(code) == 5 and not code.startswith(_STATE_FIPS):
             return None

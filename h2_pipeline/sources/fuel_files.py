@@ -18,6 +18,7 @@ from h2_pipeline.sources.fuel_series import (
 )
 from h2_pipeline.sources.kinds import FUEL_NAMES, PRICE_UNIT, Kind
 from h2_pipeline.sources.overlaps import settled
+from h2_pipeline.sources.quotes import listed
 from h2_pipeline.sources.tables.cells import key_of, shown, text_of
 from h2_pipeline.sources.tables.layout import Header
 from h2_pipeline.sources.tables.numbers import Quantity
@@ -58,9 +59,8 @@ def _other_series_notes(table: pd.DataFrame) -> list[str]:
     if main != GULF_COAST_DIESEL:
         notes.append(f"no file holds Gulf Coast diesel ({GULF_COAST_DIESEL}), so `fuel_prices` shows {main}")
     for source, names in table.loc[table["series"] != main].groupby("source")["series"].unique().items():
-        listed = ", ".join(sorted(names)[:3]) + f" and {len(names) - 3} more series" * (len(names) > 3)
         notes.append(
-            f"{source}: holds {listed}, not the same as {main}; used only by a scenario that names it"
+            f"{source}: holds series other than {main} ({listed(names, 2)}); used only if a scenario asks"
         )
     return notes
 
@@ -70,6 +70,8 @@ def _prices(file: DataFile, header: Header) -> pd.DataFrame:
     days, spellings = table.dates("date")
     dates = pd.to_datetime(days).as_unit("us")
     columns = [position for position in range(len(header.labels)) if _is_price_column(header, position)]
+    if not {"series", "value"} & header.positions(FUEL_NAMES).keys():
+        _note_unread_columns(file, header, columns)
     parts = [_column_prices(table, file, position, is_alone=len(columns) == 1) for position in columns]
     frame = pd.concat([part.assign(date=dates) for part in parts], ignore_index=True)
     frame = table.distinct(frame.dropna(), ["series", "date"], ["usd_per_litre"])
@@ -82,6 +84,12 @@ def _prices(file: DataFile, header: Header) -> pd.DataFrame:
         for series, rows in frame.groupby("series")
     }
     return _dated_by_period(frame.assign(frequency=frame["series"].map(frequencies)))
+
+
+def _note_unread_columns(file: DataFile, header: Header, read: list[int]) -> None:
+    known = {*read, *header.positions(FUEL_NAMES).values()}
+    if unread := [shown(label) for i, label in enumerate(header.labels) if label and i not in known]:
+        file.note(f"not known as prices a gallon or litre, so left out: {listed(unread)}")
 
 
 def _is_price_column(header: Header, position: int) -> bool:
@@ -120,7 +128,7 @@ def _unit_factors(table: Table, label: str, names: list[str]) -> list[float]:
     ]
     for number, unit in unknown:
         if unit:
-            cause = f"the unit {shown(unit)} is not US dollars or cents a gallon or litre, or differs from the heading"
+            cause = f"the unit {shown(unit)} is not known or contradicts the heading; use $/gal or $/L"
             table.refuse(number, cause)
         else:
             table.refuse(None, f"the column {shown(label)} gives no unit in US dollars; {_UNIT_HINT}")
@@ -163,7 +171,10 @@ def _column_series(file: DataFile, header: Header, position: int, *, is_alone: b
     if is_alone and len(in_title) == 1:
         return in_title.pop()
     name = re.sub(r"[\s_(]*(usd|dollars?|cents?|\$)[\s_]*(per|/).*", "", label, flags=re.IGNORECASE)
-    return file.path.stem if key_of(name) in ("", "value", "price") else name
+    if key_of(name) not in ("", "value", "price"):
+        return name
+    file.note(f"has no `series` column, so its prices go by the file's name, {file.path.stem!r}")
+    return file.path.stem
 
 
 def _dated_by_period(frame: pd.DataFrame) -> pd.DataFrame:

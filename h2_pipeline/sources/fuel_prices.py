@@ -1,5 +1,10 @@
 """One series out of all the fuel prices read, and a year's mean price."""
 
+from datetime import date, timedelta
+from itertools import groupby, pairwise
+from statistics import fmean
+from typing import NamedTuple
+
 import pandas as pd
 
 from h2_pipeline.errors import suggestion
@@ -7,8 +12,17 @@ from h2_pipeline.sources.fuel_series import FREQUENCIES, GULF_COAST_DIESEL, seri
 from h2_pipeline.sources.quotes import Quote, listed, spans
 
 _PERIODS_A_YEAR = {"monthly": 12, "quarterly": 4, "annual": 1}
-_END_GAP_DAYS = 7  # a full year of weekly or daily prices has one this near each end
-_INNER_GAP_DAYS = 35  # and no longer gap than this
+_END_GAP = timedelta(weeks=1)  # a full year of weekly or daily prices has one nearer than this to each end
+_INNER_GAP = timedelta(weeks=5)  # and no longer gap than this
+
+
+class _Price(NamedTuple):
+    """Plain values, because a sweep looks a price up for every point and pandas is slow on few rows."""
+
+    day: date
+    frequency: str
+    usd_per_litre: float
+    source: str
 
 
 def main_series(series_table: pd.DataFrame) -> str:
@@ -30,47 +44,51 @@ def main_fuel_prices(series_table: pd.DataFrame) -> pd.DataFrame:
 
 def fuel_price(series_table: pd.DataFrame, series: str, year: int | None) -> Quote:
     """A series' mean price in dollars a litre over `year`, or with None over its last full year."""
-    rows = _series_rows(series_table, series)
-    name = rows["series"].iloc[0]
-    years = {int(key): _best_frequency(prices) for key, prices in rows.groupby(rows["date"].dt.year)}
-    full_years = [key for key, prices in years.items() if _is_full_year(prices)]
-    if year is None and not full_years:
-        first, last = rows["date"].min(), rows["date"].max()
-        raise LookupError(
-            f"{name} has no full year, only prices from {first:%Y-%m-%d} to {last:%Y-%m-%d}; "
-            "name a year to take the mean of that part year"
-        )
-    year = max(full_years) if year is None else year
+    name = _held_name(series_table, series)
+    years = _prices_by_year(series_table[series_table["series"] == name])
+    if year is None:
+        year = max((key for key, prices in years.items() if _is_full_year(prices)), default=None)
+    if year is None:
+        held = _period([price for prices in years.values() for price in prices])
+        raise LookupError(f"{name} has no full year, only {held}; name a year to take the mean of that part")
     if year not in years:
         raise LookupError(f"{name} has no prices for {year}; it has {spans(years)}")
     prices = years[year]
-    period = str(year)
-    if year not in full_years:
-        period = f"part of {year} only ({prices['date'].min():%Y-%m-%d} to {prices['date'].max():%Y-%m-%d})"
-    basis = f"mean of {len(prices)} {prices['frequency'].iloc[0]} prices in {period}"
-    return Quote(float(prices["usd_per_litre"].mean()), f"{name}, {basis}, from {listed(prices['source'])}")
+    period = str(year) if _is_full_year(prices) else f"part of {year} only ({_period(prices)})"
+    basis = f"mean of {len(prices)} {prices[0].frequency} prices in {period}"
+    files = listed(price.source for price in prices)
+    return Quote(fmean(price.usd_per_litre for price in prices), f"{name}, {basis}, from {files}")
 
 
-def _series_rows(series_table: pd.DataFrame, series: str) -> pd.DataFrame:
-    names = series_table["series"].unique()
-    wanted = [name for name in names if name == series_key(series)]
-    wanted = wanted or [name for name in names if name.casefold() == series.casefold()]
+def _held_name(series_table: pd.DataFrame, series: str) -> str:
+    names = series_table["series"].unique().tolist()
+    key = series_key(series)
+    wanted = [key] if key in names else [name for name in names if name.casefold() == series.casefold()]
     if not wanted:
-        held = f"there are {listed(names)}{suggestion(series, names)}" if len(names) else "it holds none"
+        held = f"there are {listed(names)}{suggestion(series, names)}" if names else "it holds none"
         raise LookupError(f"no file in data_raw/fuel_prices/ holds the series {series!r}; {held}")
-    return series_table[series_table["series"] == wanted[0]]
+    return wanted[0]
 
 
-def _best_frequency(prices: pd.DataFrame) -> pd.DataFrame:
-    """The finest frequency that fills the year, or else the one with the most prices."""
-    options = [prices[prices["frequency"] == frequency] for frequency in FREQUENCIES]
-    return next((rows for rows in options if len(rows) and _is_full_year(rows)), max(options, key=len))
+def _prices_by_year(rows: pd.DataFrame) -> dict[int, list[_Price]]:
+    """Each year's prices at the finest frequency that fills it, or else at the one with the most."""
+    days = rows["date"].to_numpy().astype("datetime64[D]").tolist()
+    others = (rows[column].tolist() for column in _Price._fields[1:])
+    years = {}
+    for year, group in groupby(sorted(map(_Price, days, *others)), key=lambda price: price.day.year):
+        prices = list(group)
+        options = [[price for price in prices if price.frequency == frequency] for frequency in FREQUENCIES]
+        years[year] = next(filter(_is_full_year, filter(None, options)), max(options, key=len))
+    return years
 
 
-def _is_full_year(prices: pd.DataFrame) -> bool:
-    frequency, dates = prices["frequency"].iloc[0], prices["date"].sort_values()
-    if frequency in _PERIODS_A_YEAR:
-        return len(dates) >= _PERIODS_A_YEAR[frequency]
-    first, last = dates.iloc[0], dates.iloc[-1]
-    reaches_ends = first.dayofyear <= _END_GAP_DAYS and last.month == 12 and last.day > 31 - _END_GAP_DAYS
-    return bool(reaches_ends and dates.diff().max().days <= _INNER_GAP_DAYS)
+def _is_full_year(prices: list[_Price]) -> bool:
+    first, last = prices[0], prices[-1]
+    if first.frequency in _PERIODS_A_YEAR:
+        return len(prices) >= _PERIODS_A_YEAR[first.frequency]
+    end_gap = max(first.day - date(first.day.year, 1, 1), date(last.day.year, 12, 31) - last.day)
+    return end_gap < _END_GAP and all(b.day - a.day <= _INNER_GAP for a, b in pairwise(prices))
+
+
+def _period(prices: list[_Price]) -> str:
+    return f"{prices[0].day} to {prices[-1].day}"

@@ -31,7 +31,7 @@ def series_key(name: str) -> str:
         return key[0].upper()
     for area, (fred_area, title) in _DIESEL_AREAS.items():
         fred_id = f"gasdes{fred_area.lower()}[wm]"
-        eia_title = rf"(weekly_)?{title}(_padd_\d)?_no_2_diesel_retail_prices(_dollars.*)?"
+        eia_title = rf"(weekly_)?{title}(_padd_\d)?_no_2_diesel_retail_prices(_(dollars|usd).*)?"
         if re.fullmatch(f"{fred_id}|{eia_title}", key_of(name)):
             return f"EMD_EPD2D_PTE_{area}_DPG"
     return name.upper() if FRED_PRICE_ID.fullmatch(name.upper()) else name
@@ -57,7 +57,7 @@ def frequency_of(days: Iterable[date], spelled: set[str], heading: str) -> str:
     if len(dates) < 2:
         return stated or "weekly"
     is_month_end = all((day + timedelta(days=1)).day == 1 for day in dates)
-    if stated != "weekly" and (len({day.day for day in dates}) == 1 or is_month_end):
+    if stated != "weekly" and ({day.day for day in dates} in ({1}, {15}) or is_month_end):
         months = min((b.year - a.year) * 12 + b.month - a.month for a, b in pairwise(dates))
         return "monthly" if stated == "monthly" else {3: "quarterly", 12: "annual"}.get(months, "monthly")
     return "daily" if median((b - a).days for a, b in pairwise(dates)) < 5 else "weekly"

@@ -111,6 +111,8 @@ def kind_of(header: Header) -> Kind | None:
 
 
 def _is_projection(header: Header) -> bool:
+    if any(re.search("popestimate|pop_est$", key) for key in header.keys):
+        return False  # whatever the title: one office publishes both "estimates and projections"
     demographer_layout = {"year", "area_name", "total"} <= set(header.keys)
     words = " ".join([header.title, header.sheet.name, *header.labels])
     return demographer_layout or "projection" in header.positions(_PEOPLE) or bool(PROJECTED.search(words))

@@ -11,6 +11,7 @@ from h2_pipeline.sources.county_names import read_fips, with_names
 from h2_pipeline.sources.folders import DataFile, Reading, finished, read_kind
 from h2_pipeline.sources.kinds import POPULATION_NAMES, PROJECTED, Kind, july_columns
 from h2_pipeline.sources.overlaps import settled
+from h2_pipeline.sources.quotes import listed
 from h2_pipeline.sources.tables.cells import key_of, shown
 from h2_pipeline.sources.tables.layout import Header, Names
 from h2_pipeline.sources.tables.numbers import Quantity
@@ -49,7 +50,7 @@ def read_population(data_raw: Path, counties: pd.DataFrame) -> Reading:
 
 
 def people_table(header: Header, names: Names) -> Table:
-    """A table with the columns year and population, whether the file has its years as rows or columns."""
+    """The rows that count people of all ages."""
     table = Table(header, names)
     if scale := re.search(r"\bin (thousands|millions)\b", header.title, re.IGNORECASE):
         table.refuse(None, f"the title says {scale[0]!r}; give the population in people")
@@ -58,16 +59,25 @@ def people_table(header: Header, names: Names) -> Table:
     return table
 
 
-def with_years_as_rows(table: Table) -> None:
-    if not ("year" in table and "population" in table):
-        table.unpivot(july_columns(table.header), "population")
+def with_years_as_rows(table: Table, file: DataFile) -> None:
+    if "year" in table and "population" in table:
+        return
+    header = table.header
+    read, dated = july_columns(header), header.years(lambda _: True)
+    for position, key in enumerate(header.keys):
+        before, after = read.get(position - 1, 0), read.get(position + 1, 0)
+        if position not in dated and (after - before == 2 or ("july" in key and (before or after))):
+            table.refuse(None, f"column {position + 1} stands among the years, but names none")
+    if unread := [shown(header.labels[i]) for i, year in dated.items() if year not in read.values()]:
+        file.note(f"not population on 1 July, so left out: {listed(unread)}")
+    table.unpivot(read, "population")
 
 
 def read_county_years(file: DataFile, table: Table, counties: pd.DataFrame) -> pd.DataFrame:
     """Columns fips, county, year, population and row."""
     fips = read_fips(table, file, counties)
     fips_by_row = dict(zip(table.row_numbers, fips, strict=True))
-    with_years_as_rows(table)
+    with_years_as_rows(table, file)
     frame = table.frame(
         fips=[fips_by_row[number] for number in table.row_numbers],
         year=table.numbers("year", YEAR),

@@ -36,7 +36,7 @@ def read_county_projections(data_raw: Path, counties: pd.DataFrame) -> Reading:
 
 def _by_region(file: DataFile, header: Header) -> pd.DataFrame:
     table = people_table(header, PROJECTION_NAMES)
-    with_years_as_rows(table)
+    with_years_as_rows(table, file)
     frame = table.frame(
         region_number=table.numbers("region_number", REGION_NUMBER),
         region_name=table.texts("region_name"),
@@ -44,6 +44,9 @@ def _by_region(file: DataFile, header: Header) -> pd.DataFrame:
         year=table.numbers("year", YEAR),
         population=table.numbers("population", PEOPLE),
     )
+    table.distinct(frame, ["region_number"], ["region_name"])
+    if "projection" not in table and frame["year"].max() <= date.today().year:
+        table.refuse(None, "holds regional figures for past years only; give observed population by county")
     return _dated(frame, table, file, "region_number")
 
 

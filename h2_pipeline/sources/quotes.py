@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
-_MOST_LISTED = 6
-
 
 @dataclass(frozen=True)
 class Quote:
@@ -13,10 +11,10 @@ class Quote:
     source: str  # the series or area, the year and the file
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int = 6) -> str:
     distinct = sorted(set(names))
-    more = len(distinct) - _MOST_LISTED
-    return "; ".join(distinct[:_MOST_LISTED]) + f" and {more} more" * (more > 0)
+    more = len(distinct) - most
+    return "; ".join(distinct[:most]) + f" and {more} more" * (more > 0)
 
 
 def spans(years: Iterable[int]) -> str:

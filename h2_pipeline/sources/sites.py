@@ -40,7 +40,6 @@ def read_extra_demand(path: Path) -> pd.DataFrame:
 def _read(path: Path, amount: Amount, *, needs_place: bool) -> pd.DataFrame:
     table = _site_table(path, amount, needs_place=needs_place)
     sites = table.texts("site", required=True)
-    _refuse_past(path, len(set(sites)), limits.SITES, "sites")
     latitudes, longitudes = read_coordinates(table, may_be_empty=not needs_place)
     has_years = any(table.texts("year"))
     frame = table.frame(
@@ -83,6 +82,7 @@ def _site_table(path: Path, amount: Amount, *, needs_place: bool) -> Table:
 
     header = only_header(path, missing, prefer=["demand"] if word == "demand" else ["supply", "capacity"])
     table = Table(header, names)
+    _refuse_past(path, len({str(cell).strip() for cell in table.cells("site")}), limits.SITES, "sites")
     _refuse_other_units(table, amount)
     if amount not in table:
         _refuse_unread_years(table, year_columns(header), amount)

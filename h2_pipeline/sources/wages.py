@@ -38,16 +38,17 @@ def read_wages(data_raw: Path) -> Reading:
 
 def wage(wages_table: pd.DataFrame, area: str, year: int | None) -> Quote:
     """An area's mean wage in dollars an hour in `year`, or with None in its newest release."""
-    rows = wages_table[[_area_key(name) == _area_key(area) for name in wages_table["area"]] or slice(0)]
-    if rows.empty:
-        areas = wages_table["area"]
-        alike = [name for name in areas if _area_key(area) in _area_key(name)] or areas
-        held = f"there are {listed(alike)}{suggestion(area, areas)}" if len(areas) else "it holds none"
+    areas, years = wages_table["area"].tolist(), wages_table["year"].tolist()
+    key = _area_key(area)
+    positions = {years[i]: i for i, name in enumerate(areas) if _area_key(name) == key}
+    if not positions:
+        alike = [name for name in areas if key in _area_key(name)] or areas
+        held = f"there are {listed(alike)}{suggestion(area, areas)}" if areas else "it holds none"
         raise LookupError(f"no file in data_raw/wages/ holds a wage for {area!r}; {held}")
-    year = int(rows["year"].max()) if year is None else year
-    if year not in rows["year"].to_numpy():
-        raise LookupError(f"there is no wage for {area!r} in {year}, only in {spans(rows['year'])}")
-    row = rows[rows["year"] == year].iloc[0]
+    year = max(positions) if year is None else year
+    if year not in positions:
+        raise LookupError(f"there is no wage for {area!r} in {year}, only in {spans(positions)}")
+    row = wages_table.iloc[positions[year]]
     basis = f"mean hourly wage of heavy truck drivers ({TRUCK_DRIVERS}) in {row['area']}, {year}"
     return Quote(float(row["usd_per_hour"]), f"{basis}, from {row['source']}")
 

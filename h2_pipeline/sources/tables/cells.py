@@ -37,8 +37,11 @@ def text_of(cell: Cell) -> str:
 
 def key_of(cell: Cell) -> str:
     """A heading without its case, padding and punctuation: `Demand (kg)` -> `demand_kg`."""
-    spelled = text_of(cell).casefold().replace("$", " usd ").replace("¢", " cents ").replace("/", " per ")
-    return "_".join(re.findall(r"[^\W_]+", spelled))
+    text = text_of(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", re.sub("[¹²³\u2070-\u2079]", "", text))  # less footnote marks
+    spelled = text.casefold().replace("$", " usd ").replace("¢", " cents ")
+    return "_".join(re.findall(r"[^\W_]+", re.sub(r"/(?!\d)", " per ", spelled)))
 
 
 def is_filled(cell: Cell) -> bool:

@@ -7,6 +7,7 @@ import re
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import cast
 
 from h2_pipeline import limits
 from h2_pipeline.errors import Fault, InputError
@@ -14,6 +15,7 @@ from h2_pipeline.sources.tables.cells import Row, Sheet
 
 _DELIMITERS = ",\t;|"
 _SAMPLE_LINES = 200
+_MOST_COLUMNS = 16_384  # as in a spreadsheet
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,11 +25,8 @@ _BYTE_ORDER_MARKS = (
 # Pages for other alphabets can be told apart by their letter frequencies; those for Latin ones cannot.
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _LEAST_COHERENCE = 0.1
-# What other code pages look like when read as Western: runs of accents, or signs inside words.
-_NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f\xa0\u2013\u2014\u2018-\u2026]{3}|[£¥¦¨¯³¹¼½¾ƒ\ufffd][^\W\d]|[^\W\d][£¥¦¨¯¼½¾ƒ\ufffd]"
-    r"|(?<![A-Za-z])[^\x00-\xbf\u2013-\u2122]{2}(?![A-Za-z])|[^\W\d][³¹][^\W\d]"
-)
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+_PUNCTUATION = re.compile("[\\[-^`{-~\xa0°ºª«»\xb4·µ€\u2013-\u2026]")
 
 
 def decoded(path: Path, content: bytes) -> str:
@@ -58,16 +57,25 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _as_western(content: bytes) -> str | None:
-    """Windows-1252, line by line, since a UTF-8 file may have had a few lines added in it."""
-    lines = []
-    for line in content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True):
-        try:
-            lines.append(line.decode())
-        except UnicodeDecodeError:
-            lines.append(line.decode("cp1252", errors="replace"))
-            if "\ufffd" in lines[-1] or _NOT_WESTERN.search(lines[-1]):
-                return None
-    return "".join(lines)
+    """Windows-1252 for the bytes that are not UTF-8, since an edit may have left a file with both."""
+
+    def western(stray: re.Match[str]) -> str:
+        return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+    escaped = content.decode("utf-8-sig", errors="surrogateescape")
+    words = (word for word in set(re.split(r"[\t-@]", escaped)) if _STRAY_BYTES.search(word))
+    if all(_is_western(_STRAY_BYTES.sub(western, word)) for word in words):
+        return _STRAY_BYTES.sub(western, escaped)
+    return None
+
+
+def _is_western(word: str) -> bool:
+    """Read as Western, other code pages give runs of accents, or signs inside words."""
+    letters = _PUNCTUATION.sub("", word)
+    if len(letters) <= 1:
+        return letters != "\ufffd"
+    is_latin = re.fullmatch(r"[A-Za-zÀ-ÖØ-öø-ÿŒœŠšŽž_]+[²³®™]?", letters) and re.search("[A-Za-z]", letters)
+    return bool(is_latin) and not re.search(r"[^\x00-\x7f]{4}", letters)
 
 
 def _as_other_alphabet(content: bytes) -> str | None:
@@ -76,11 +84,18 @@ def _as_other_alphabet(content: bytes) -> str | None:
     fields = re.split(rb"[,;\t\r\n]", content[:1_000_000])
     words = b" ".join(dict.fromkeys(field for field in fields if not field.isascii()))
     matches = from_bytes((words + b" ") * 8, cp_isolation=_OTHER_CODE_PAGES)
-    likely = [match.encoding for match in matches if match.coherence >= _LEAST_COHERENCE]
+    likely = [m.encoding for m in matches if m.coherence >= _LEAST_COHERENCE and _is_worded(str(m))]
     if len(likely) == 1:
         with suppress(UnicodeDecodeError):
             return content.decode(likely[0])
     return None
+
+
+def _is_worded(text: str) -> bool:
+    """The wrong code page scatters capitals through words."""
+    return all(
+        word in (word.lower(), word.upper(), word.title()) for word in re.findall(r"[^\W\d_A-Za-z]+", text)
+    )
 
 
 def delimited_sheet(path: Path, text: str) -> Sheet:
@@ -98,11 +113,15 @@ def delimited_sheet(path: Path, text: str) -> Sheet:
     line = 1
     try:
         for fields in reader:
+            if len(fields) > _MOST_COLUMNS:
+                raise InputError(Fault(path, f"row {line}", f"has more than {_MOST_COLUMNS:,} columns"))
             if "".join(fields).strip(" \t\xa0\0\x1a"):
-                rows.append((line, list(fields)))
+                rows.append((line, cast(Row, fields)))
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(Fault(path, f"row {line}", f"a quotation mark is not closed ({error})")) from None
+        raise InputError(
+            Fault(path, f"row {line}", f"a quotation mark is not closed, or a cell is too long ({error})")
+        ) from None
     return Sheet(path, rows, delimiter=delimiter)
 
 

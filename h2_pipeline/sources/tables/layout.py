@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from h2_pipeline.sources.tables import numbers
 from h2_pipeline.sources.tables.cells import Cell, Row, Sheet, is_filled, key_of, text_of
@@ -11,10 +12,9 @@ from h2_pipeline.sources.tables.cells import Cell, Row, Sheet, is_filled, key_of
 HEADER_SEARCH_ROWS = 60
 Names = Mapping[str, Collection[str]]  # a column's name here -> the other headings that it goes by
 
-_NOTE_MARK = re.compile(
-    r"(source|note|footnote)s?\b[^:]{0,12}:|[*†‡#¹²³`]|[(\[]\w[)\]]|\d[/)] ", re.IGNORECASE
-)
-_TOTAL = re.compile(r"(grand )?(totals?|sum)\b.{0,12}", re.IGNORECASE)
+_NOTE_LABEL = re.compile(r"(data )?(source|note|footnote)s?( \d)?:|[*†‡#]+ ", re.IGNORECASE)
+_NOTE_MARK = re.compile(r"[*†‡#¹²³`]|[(\[]\w[)\]]|\d[/)] ")
+_TOTAL = re.compile(r"(grand )?(totals?|sum)\b.{0,20}", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(?:19|20|21|22)\d\d(?!\d)")
 _UNIT_WORDS = {"", "deg", "degree", "degrees", "n", "e", "year", "yr", "per", "a", "people", "persons"}
 
@@ -26,7 +26,7 @@ class Header:
     end: int
     labels: list[str]  # as written
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         return [key_of(label) for label in self.labels]
 
@@ -111,14 +111,14 @@ def body(header: Header) -> list[tuple[int, Row]]:
     """The rows below the header, without repeats of it, the footnotes and a closing total."""
     heading_row = header.sheet.rows[header.start][1]
     rows = [(number, row) for number, row in header.sheet.rows[header.end :] if row != heading_row]
-    rows = rows[: _first_footnote(rows, sum(map(bool, header.labels)))]
+    rows = rows[: _first_footnote(rows)]
     return rows[:-1] if len(rows) > 1 and _is_total(rows[-1][1], [row for _, row in rows[:-1]]) else rows
 
 
-def _first_footnote(rows: list[tuple[int, Row]], width: int) -> int:
+def _first_footnote(rows: list[tuple[int, Row]]) -> int:
     """A row that only lost its values is no footnote: a note is marked, worded as one, or set apart."""
     start = len(rows)
-    while start > 0 and _could_be_note(rows[start - 1][1], width):
+    while start > 0 and _could_be_note(rows[start - 1][1]):
         start -= 1
     for position in range(start, len(rows)):
         number, row = rows[position]
@@ -130,31 +130,32 @@ def _first_footnote(rows: list[tuple[int, Row]], width: int) -> int:
     return len(rows)
 
 
-def _could_be_note(row: Row, width: int) -> bool:
+def _could_be_note(row: Row) -> bool:
     """Prose in one cell, or spilled over the next few by its commas."""
-    filled = [position for position, cell in enumerate(row) if is_filled(cell)]
-    texts = [text_of(row[position]) for position in filled]
-    if not filled or re.match(r"(source|note|footnote)s?:", texts[0], re.IGNORECASE):
-        return True
+    texts = [text_of(cell) for cell in row if is_filled(cell)]
     if any(numbers.readings(text) and not _YEAR.fullmatch(text) for text in texts):
         return False
-    is_one_run = filled[-1] - filled[0] == len(filled) - 1
-    return len(filled) == 1 or (is_one_run and len(filled) != width and len(texts[0].split()) > 2)
+    if len(texts) < 2 or _NOTE_LABEL.match(texts[0]):
+        return True
+    is_sentence = len(texts[0].split()) > 2 and texts[0][0].isupper() and re.match(r"[a-z]+ ", texts[1])
+    return bool(is_sentence)
 
 
 def _is_total(row: Row, above: list[Row]) -> bool:
-    """A row called Total that lacks cells or adds a column up. A plant may be called Total too."""
-    if not any(_TOTAL.fullmatch(text_of(cell)) for cell in row):
+    """A plant may be called Total too, so every figure but a year must add its column up."""
+    filled = {position: text_of(cell) for position, cell in enumerate(row) if key_of(cell)}
+    figures = [position for position, text in filled.items() if not _TOTAL.fullmatch(text)]
+    if not figures or len(figures) == len(filled):
         return False
-    if sum(map(is_filled, row)) < min(sum(map(is_filled, other)) for other in above):
-        return True
-    columns = ([other[i] for other in above if i < len(other)] for i in range(len(row)))
-    return len(above) > 1 and any(_is_sum(cell, column) for cell, column in zip(row, columns, strict=True))
+    sums = {i: _is_sum(row[i], [other[i] for other in above if i < len(other)]) for i in figures}
+    return any(sums.values()) and all(is_sum or _YEAR.fullmatch(filled[i]) for i, is_sum in sums.items())
 
 
 def _is_sum(cell: Cell, column: list[Cell]) -> bool:
     parts = [numbers.readings(part) for part in column]
     return any(
-        total != 0 and math.isclose(total, sum(part.get(mark, 0) for part in parts), rel_tol=1e-6)
+        math.isclose(
+            total, sum(part.get(mark, 0) for part in parts), rel_tol=1e-3
+        )  # totals are often rounded
         for mark, total in numbers.readings(cell).items()
     )

@@ -72,8 +72,3 @@ def marks_shown(column: Iterable[dict[str, float]], quantity: Quantity) -> set[s
             if len(allowed) == 1:
                 plausible.update(allowed)
     return spelled or plausible
-
-
-def customary_mark(cell: Cell, delimiter: str) -> str | None:
-    """The decimal mark to take for 1,234 or 1.234 when nothing in the file shows it, if one is safe."""
-    return POINT if delimiter == COMMA or (delimiter != ";" and POINT in str(cell)) else None

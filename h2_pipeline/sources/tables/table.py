@@ -120,8 +120,9 @@ class Table:
             raise ValueError("is not a number")
         value = next(iter(reading.values()))
         if numbers.is_ambiguous(reading):
-            marks = self._decimal_marks or {numbers.customary_mark(cell, self.header.sheet.delimiter) or ""}
-            if len(marks) > 1 or "" in marks:
+            # Where commas part the cells, the point is the decimal mark unless the file shows otherwise.
+            marks = self._decimal_marks or ({numbers.POINT} if self.header.sheet.delimiter == "," else set())
+            if len(marks) != 1:
                 either = " or ".join(f"{option:g}" for option in sorted(reading.values()))
                 raise ValueError(f"could be {either}; use one decimal mark and no thousands separators")
             value = reading[next(iter(marks))]
@@ -194,6 +195,8 @@ class Table:
             named = max(position for position, label in enumerate(self.header.labels) if label) + 1
             usual = max(len(keys), min(len(row) for _, row in self._rows))
             for number, row in self._rows:
+                if len(row) <= named:
+                    continue
                 if any(map(is_filled, row[named:])) or (len(row) > usual and _has_split_number(row)):
                     cause = f"has more cells than the header; put any value with a {delimiter!r} in quotes"
                     self.refuse(number, cause)
