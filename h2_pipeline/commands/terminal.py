@@ -1,5 +1,6 @@
 """What commands print. Results go to standard output; progress, notes and faults to standard error."""
 
+import re
 import sys
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -18,7 +19,7 @@ from h2_pipeline.errors import Fault
 _MOST_FAULTS = 100
 _UNLIMITED_WIDTH = 100_000
 _LOG_EVERY_SECONDS = 5.0
-FINISHED = ("done", "failed")
+_FINISHED = ("done", "failed")
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -71,18 +72,19 @@ def showing_progress() -> Iterator[Callable[[str, str], None]]:
         def show(task: str, message: str) -> None:
             if task not in tasks:
                 tasks[task] = progress.add_task("", total=1)
-            progress.update(tasks[task], description=_line(task, message), completed=message in FINISHED)
+            progress.update(tasks[task], description=_line(task, message), completed=message in _FINISHED)
 
         yield show
 
 
 def _progress_log() -> Callable[[str, str], None]:
-    last_shown: dict[str, float] = {}
+    """A message that differs from an earlier one only in its numbers is shown every few seconds at most."""
+    last_shown: dict[tuple[str, str], float] = {}
 
     def show(task: str, message: str) -> None:
-        now = time.monotonic()
-        if message in FINISHED or task not in last_shown or now - last_shown[task] > _LOG_EVERY_SECONDS:
-            last_shown[task] = now
+        now, kind = time.monotonic(), (task, re.sub(r"[\d.,]+", "", message))
+        if kind not in last_shown or now - last_shown[kind] > _LOG_EVERY_SECONDS:
+            last_shown[kind] = now
             _console(stderr=True).print(_line(task, message))
 
     return show

@@ -4,6 +4,6 @@ import warnings
 
 from dagster import BetaWarning, PreviewWarning
 
-# Checks on partitioned assets are a preview in Dagster. The tests pin their behaviour; a user can do nothing.
+# Dagster warns of partitioned checks and data versions. The tests pin both, and a user can do nothing.
 warnings.filterwarnings("ignore", category=PreviewWarning)
 warnings.filterwarnings("ignore", category=BetaWarning)

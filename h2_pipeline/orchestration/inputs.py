@@ -69,6 +69,7 @@ def _table_asset(name: str) -> dg.AssetsDefinition:
             "dagster/row_count": len(made.rows),
             "preview": preview(made.rows),
             "notes": list(made.notes),
+            "file_sha256": dict(made.file_hashes),
         }
         yield dg.Output(made, data_version=dg.DataVersion(table_digest(made.rows)), metadata=metadata)
         problems = TABLES[name].problems(made.rows)

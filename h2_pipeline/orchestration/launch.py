@@ -7,6 +7,7 @@ from functools import cache, partial
 from typing import Any
 
 import dagster as dg
+from dagster._core.errors import DagsterAssetCheckFailedError, DagsterExecutionInterruptedError
 
 from h2_pipeline.errors import InputError, RunError
 from h2_pipeline.orchestration.assembly import build_definitions
@@ -102,19 +103,16 @@ def _execute(
             raise_on_error=raise_on_error,
             tags={**_LOCATION_TAGS, **tags},
         )
-    except dg.DagsterExecutionInterruptedError:
+    except DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
-    except dg.DagsterAssetCheckFailedError as error:
+    except DagsterAssetCheckFailedError as error:
         raise AuditError(
             f"{error} Nothing was published; the run in `h2-pipeline ui` has the details."
         ) from None
     except dg.Failure as error:
         raise RunError(error.description) from None
     except dg.DagsterError as error:
-        # Dagster wraps what goes wrong while it stores a value; the cause is the user's to see.
-        raise (
-            error.__cause__ if isinstance(error.__cause__, InputError | OSError) else RunError(str(error))
-        ) from None
+        raise RunError(str(error)) from None
 
 
 @contextmanager

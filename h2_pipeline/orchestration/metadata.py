@@ -20,7 +20,8 @@ def table_metadata(name: str) -> dict[str, Any]:
 
 def preview(rows: pd.DataFrame) -> dg.MetadataValue:
     """The first rows as a table value, which the UI shows as text; Markdown would render a site's name."""
-    head = rows.head(_PREVIEW_ROWS).round(4).rename(columns=str).astype("str").fillna("")
+    decimals = dict.fromkeys(rows.select_dtypes("float"), 4)
+    head = rows.head(_PREVIEW_ROWS).round(decimals).rename(columns=str).astype("str").fillna("")
     return dg.MetadataValue.table(
         [dg.TableRecord(row) for row in head.to_dict("records")],
         dg.TableSchema([dg.TableColumn(column) for column in head.columns]),

@@ -40,7 +40,7 @@ def solve_prepared(prepared: Prepared, progress: Progress | None = None) -> Solv
     try:
         plan = solve_problem(prepared.problem, progress=progress)
     except NoPlanError as error:
-        cause = f"{prepared.scenario.name} has no cost per kg: {error.cause}"
+        cause = f"in {prepared.scenario.name}, {error.cause}"
         raise InputError(prepared.scenario.fault(error.key, cause)) from None
     return Solved(prepared, plan, _violations(prepared, plan), time.perf_counter() - started)
 

@@ -1,0 +1,76 @@
+"""Real processes, run at once or stopped halfway."""
+
+import os
+import shutil
+import signal
+from contextlib import suppress
+
+import dagster as dg
+import psutil
+import pytest
+
+from h2_pipeline.orchestration.instance import open_instance
+from h2_pipeline.study.workers import WorkerDiedError, Workers
+from h2_pipeline_tests.problems import CASES
+from h2_pipeline_tests.projects import cli, eventually, query, start, write_scenario
+
+
+def test_two_first_runs_at_once_both_arrive(project):
+    write_scenario(project, "other", "extends: one_route\ndetour_factor: 1.2\n")
+    runs = [start(project, "run", name) for name in ("one_route", "other")]
+    for run in runs:
+        printed, _ = run.communicate(timeout=300)
+        assert run.returncode == 0, printed
+    assert query(project, "SELECT scenario, count(*) FROM flows GROUP BY 1 ORDER BY 1") == [
+        ("one_route", 1),
+        ("other", 1),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("send", "signal_number", "status"), [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGKILL, -9)]
+)
+def test_a_run_stopped_in_a_solve_leaves_nothing_behind(project, send, signal_number, status):
+    shutil.copytree(CASES / "texas_trunk_sizes", project.data_raw / "scenarios" / "_hard")
+    write_scenario(project, "hard", "extends: _hard\nsolver: {gap: 0}\n")
+    run = start(project, "run", "hard")
+    try:
+        assert any("$" in line for line in run.stdout), "a first plan shows that the solver is at work"
+        workers = psutil.Process(run.pid).children()
+        send(run.pid, signal_number)
+        printed, _ = run.communicate(timeout=60)
+        eventually(lambda: not any(map(is_alive, workers)), 60)
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(run.pid, signal.SIGKILL)
+    assert run.returncode == status
+    assert "Traceback" not in printed
+
+    cli(project, "run", "one_route")
+    assert query(project, "SELECT scenario FROM solves") == [("one_route",)]
+    with open_instance(project) as instance:
+        statuses = {found.tags["dagster/partition"]: found.status for found in instance.get_runs()}
+    assert statuses == {"hard": dg.DagsterRunStatus.FAILURE, "one_route": dg.DagsterRunStatus.SUCCESS}
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def invert(number, tell):
+    tell(f"at {number}")
+    if number == 4:
+        os._exit(7)
+    return 1 / number
+
+
+def test_a_worker_that_dies_or_raises_costs_only_its_own_task():
+    messages = []
+    with Workers(1) as workers:
+        results = dict(workers.each(invert, [2, 4, 0, 5], lambda _, message: messages.append(message)))
+    assert (results[2], results[5]) == (0.5, 0.2)
+    assert isinstance(results[4], WorkerDiedError)
+    assert isinstance(results[0], ZeroDivisionError)
+    assert messages == ["at 2", "at 4", "at 0", "at 5"]

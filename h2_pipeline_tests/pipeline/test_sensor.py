@@ -1,0 +1,77 @@
+import dagster as dg
+import pytest
+
+from h2_pipeline.orchestration.assembly import build_definitions
+from h2_pipeline.study.solving import record_solve, solve_prepared
+from h2_pipeline.study.survey import Survey
+from h2_pipeline_tests.projects import edit, write_scenario
+
+
+class Ticks:
+    """Each call is one tick of the sensor, and gives the runs that it asks for."""
+
+    def __init__(self, project, instance):
+        self.definitions, self.instance, self.cursor = build_definitions(project), instance, None
+
+    def __call__(self):
+        with dg.build_sensor_context(self.instance, self.cursor, definitions=self.definitions) as context:
+            tick = self.definitions.resolve_sensor_def("changed_files").evaluate_tick(context)
+        self.cursor = tick.cursor or self.cursor
+        return [request.partition_key or request.job_name for request in tick.run_requests]
+
+    @property
+    def partitions(self):
+        return sorted(self.instance.get_dynamic_partitions("scenario"))
+
+
+@pytest.fixture
+def tick(project):
+    with dg.DagsterInstance.ephemeral() as instance:
+        yield Ticks(project, instance)
+
+
+def test_new_files_become_partitions_and_only_sound_ones_run(project, tick):
+    assert tick() == [], "opening a project starts nothing"
+    assert tick.partitions == ["one_route"]
+    write_scenario(project, "new", "extends: one_route\n")
+    write_scenario(project, "later", "extends: one_route\non_demand: true\n")
+    write_scenario(project, "broken", "extends: [\n")
+    assert tick() == ["ingest", "new"]
+    assert tick.partitions == ["broken", "later", "new", "one_route"]
+    assert tick() == []
+    (project.data_raw / "scenarios" / "new.yaml").unlink()
+    assert tick() == ["ingest"]
+    assert "new" not in tick.partitions
+
+
+def test_a_new_wage_reruns_only_the_scenarios_that_use_it(project, tick):
+    wage = "prices: {wage_area: Texas}\ntrucks: {liquid_truck: {wage_usd_per_hour: from_data}}"
+    write_scenario(project, "market", f"extends: one_route\n{wage}\n")
+    tick()
+    edit(project.data_raw / "wages" / "truck_driver_wages.csv", "209680,27.88", "209680,27.89")
+    assert tick() == ["ingest", "market"]
+
+
+def test_a_change_made_while_the_ui_was_down_is_caught_up(project, tick):
+    record_solve(project.warehouse, solve_prepared(Survey(project).outcome("one_route")))
+    edit(project.data_raw / "scenarios" / "one_route" / "demand.csv", "2000000", "2100000")
+    assert tick() == ["one_route"]
+
+
+def test_a_run_that_a_broken_raw_file_held_up_follows_its_repair(project, tick):
+    tick()
+    population = project.data_raw / "population" / "county_population.csv"
+    edit(population, "58500", "many")
+    edit(project.data_raw / "scenarios" / "one_route" / "demand.csv", "2000000", "2100000")
+    assert tick() == ["ingest"]
+    edit(population, "many", "58500")
+    assert tick() == ["ingest", "one_route"]
+
+
+def test_a_site_file_outside_data_raw_is_watched_too(project, tick):
+    mine = project.root / "mine.csv"
+    mine.write_text("site,latitude,longitude,demand_kg\nDepot,31,-96,1000\n")
+    write_scenario(project, "outside", "extends: one_route\ndemand: {file: ../../mine.csv}\n")
+    tick()
+    edit(mine, "1000", "20000")
+    assert tick() == ["ingest", "outside"]

@@ -1,0 +1,70 @@
+"""Project folders for tests, and the command line run in them as a real process."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+import duckdb
+
+from h2_pipeline.study.project import create_project
+from h2_pipeline_tests.problems import CASES
+
+COMMAND = [sys.executable, "-m", "h2_pipeline"]
+ENVIRONMENT = {
+    key: value for key, value in os.environ.items() if key not in ("DAGSTER_HOME", "H2_PIPELINE_SCHEDULER")
+}
+
+
+def project_with(folder, *cases):
+    """The Texas data and `_base`, with reference cases in place of the shipped scenarios."""
+    project = create_project(folder)
+    scenarios = project.data_raw / "scenarios"
+    for entry in scenarios.iterdir():
+        if entry.name != "_base.yaml":
+            shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
+    shutil.rmtree(project.data_raw / "sweeps", ignore_errors=True)
+    for case in cases:
+        shutil.copytree(CASES / case, scenarios / case)
+    return project
+
+
+def write_scenario(project, name, text):
+    (project.data_raw / "scenarios" / f"{name}.yaml").write_text(text, encoding="utf-8")
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def cli(project, *arguments, status=0):
+    done = subprocess.run(
+        [*COMMAND, *arguments], cwd=project.root, env=ENVIRONMENT, capture_output=True, text=True, timeout=500
+    )
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def start(project, *arguments, **options):
+    """A command in a process group of its own, as a terminal would start it."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True} | options
+    return subprocess.Popen(
+        [*COMMAND, *arguments], cwd=project.root, env=ENVIRONMENT, start_new_session=True, **options
+    )
+
+
+def query(project, sql, *parameters):
+    with duckdb.connect(project.warehouse.database, read_only=True) as database:
+        return database.execute(sql, parameters).fetchall()
+
+
+def eventually(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.2)
+    return value
