@@ -1,6 +1,7 @@
 import gzip
 import math
 import random
+import re
 
 import openpyxl
 import pandas as pd
@@ -268,3 +269,11 @@ def test_routes_without_lengths_are_not_taken_for_footnotes(write):
 )
 def test_faulty_routes_are_refused(write, refusal, content, cause):
     assert cause in refusal(read_routes, write("r.csv", content))
+
+
+def test_the_manuals_two_examples_are_the_same_table(write, shipped):
+    examples = re.findall(
+        r"```csv\n(.*?)```", (shipped.parent / "docs" / "data.md").read_text("utf-8"), re.DOTALL
+    )
+    for example in examples[0], examples[1]:
+        assert demand(write("d.csv", example))["demand_kg"].tolist() == [1_200_000, 4_500_000]
