@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from h2_pipeline.commands import project, queries, reports, runs, sweeps
+from h2_pipeline.commands import project, queries, replication, reports, runs, sweeps
 from h2_pipeline.commands.terminal import show_failure, show_faults
 from h2_pipeline.errors import InputError, RunError
 
@@ -17,7 +17,7 @@ app = typer.Typer(
 )
 for command in (project.init, runs.run, runs.check, project.ui, queries.sql, queries.diff, project.refresh):
     app.command()(command)
-for command in (reports.report, reports.export, sweeps.sweep, sweeps.stress):
+for command in (reports.report, reports.export, sweeps.sweep, sweeps.stress, replication.replicate):
     app.command()(command)
 
 

@@ -2,12 +2,12 @@
 
 import dagster as dg
 
-from h2_pipeline.orchestration import inputs, refresh, reporting, scenarios, sensors, sweeps
+from h2_pipeline.orchestration import inputs, refresh, replication, reporting, scenarios, sensors, sweeps
 from h2_pipeline.orchestration.compute import Compute
 from h2_pipeline.orchestration.resources import ProjectFolder, hand_over
 from h2_pipeline.study.project import Project
 
-_PARTS = (refresh, inputs, reporting, scenarios, sensors, sweeps)
+_PARTS = (refresh, inputs, replication, reporting, scenarios, sensors, sweeps)
 
 
 def build_definitions(project: Project) -> dg.Definitions:

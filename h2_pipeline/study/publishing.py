@@ -6,6 +6,7 @@ from h2_pipeline.errors import InputError
 from h2_pipeline.store import Published
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.raw_data import RECIPES
+from h2_pipeline.study.replication.table import mark_stale_claims
 from h2_pipeline.study.survey import Survey
 from h2_pipeline.study.sweeps.freshness import mark_freshness
 
@@ -21,6 +22,7 @@ def publish(project: Project) -> Published:
                 warehouse.save_table(name, survey.raw[name].rows)
         records = warehouse.records()
         mark_freshness(survey, records)
+        mark_stale_claims(survey, records)
         solved = {record.scenario for record in records if record.sweep is None}
         names = [name for name in project.scenario_names() if name in solved]
         return dict.fromkeys(names) | {name: ready.fingerprint for name, ready in survey.ready(names).items()}
