@@ -69,15 +69,14 @@ def building_years(result: Result) -> list[dict[str, Any]]:
 
 
 def purchases(result: Result) -> pd.DataFrame:
-    """Trucks bought, periods by types; only the periods and types with any."""
+    """Trucks bought, types by periods; only the types with any."""
     bought = result.yearly_by("fleet", "bought")
     periods = result["mode_share_by_period"][["first_year", "last_year"]].drop_duplicates()
     totals = {
         wording.span(first, last): bought.loc[first:last].sum()
         for first, last in sorted(periods.itertuples(index=False))
     }
-    table = pd.DataFrame(totals).T
-    return table.loc[table.any(axis=1), table.any()]
+    return pd.DataFrame(totals)[bought.any()]
 
 
 def shortages(result: Result) -> list[dict[str, Any]]:

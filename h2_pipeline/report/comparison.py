@@ -1,6 +1,7 @@
 """Scenarios side by side."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 import pandas as pd
@@ -21,12 +22,15 @@ _LINES = (
     ("#5b3fb5", "dashdot", "x"),
     ("#8c5a2b", "longdash", "triangle-down"),
 )
-_PANEL_HEIGHT = 175  # px
+_PANEL_HEIGHT = 190  # px
+_PANEL_LETTERS = 26
 
 
 def comparison_charts(results: Sequence[Result], styles: Styles) -> dict[str, Chart]:
     def over_time(title: str, note: str, unit: str, table: str, column: str, scale: float = 1) -> Chart:
-        values = pd.DataFrame({result.name: result.yearly(table, column) * scale for result in results})
+        values = pd.DataFrame(
+            {flagged_name(result): result.yearly(table, column) * scale for result in results}
+        )
         values = values.reindex(range(values.index.min(), values.index.max() + 1))
         return Chart(title, note, (_lines if has_lines(results) else _heat_map)(values, unit))
 
@@ -107,9 +111,8 @@ def _period_shares(results: Sequence[Result], styles: Styles) -> Chart:
         row, column = divmod(position, across)
         x, y = (f"{letter}{position + 1 if position else ''}" for letter in "xy")
         for trace in period_shares(result, styles):
-            first = all(other["legendgroup"] != trace["hovertemplate"] for other in traces)
-            own = {"xaxis": x, "yaxis": y, "legendgroup": trace["hovertemplate"], "showlegend": first}
-            traces.append(trace | own)
+            first = all(other["legendgroup"] != trace["legendgroup"] for other in traces)
+            traces.append(trace | {"xaxis": x, "yaxis": y, "showlegend": first})
         top = 1 - row / down
         periods = sorted(set(result["mode_share_by_period"]["period"]))
         layout[x.replace("x", "xaxis")] = charts.axis(
@@ -129,12 +132,19 @@ def _period_shares(results: Sequence[Result], styles: Styles) -> Chart:
             dtick=50,
             showticklabels=not column,
         )
-        title = {"text": f"<b>{charts.label(flagged_name(result), 24)}</b>", "showarrow": False}
+        title = {"text": f"<b>{_in_two_lines(flagged_name(result))}</b>", "showarrow": False}
         place = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0.5, "y": 1, "yanchor": "bottom"}
         layout["annotations"].append(title | place)
-    layout["legend"] = {"y": 1 + 26 / (_PANEL_HEIGHT * down), "tracegroupgap": 0}
+    layout["legend"] = {"y": 1 + 40 / (_PANEL_HEIGHT * down), "tracegroupgap": 0}
     note = "Each kg counts once, under the mode of its last leg."
     return Chart("Mode share by period", note, {"data": traces, "layout": layout})
+
+
+def _in_two_lines(name: str) -> str:
+    first, *rest = textwrap.wrap(name, _PANEL_LETTERS) or [""]
+    return charts.plain(first) + (
+        f"<br>{charts.label(name[len(first) :].strip(), _PANEL_LETTERS)}" if rest else ""
+    )
 
 
 def _lines(values: pd.DataFrame, unit: str) -> Json:
@@ -168,7 +178,7 @@ def _heat_map(values: pd.DataFrame, unit: str) -> Json:
         "hoverongaps": False,
         "zmin": 0,
         "zmax": float(values.max(axis=None)) or 1,
-        "colorscale": [[0, "#f4f6f8"], [0.25, palette.MIST], [1, palette.INK]],
+        "colorscale": [[0, "#f4f6f8"], [0.02, "#dfe5eb"], [0.25, "#94a3b3"], [1, palette.INK]],
         "colorbar": {
             "title": {"text": unit, "side": "right"},
             "thickness": 10,

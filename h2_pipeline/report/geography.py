@@ -11,7 +11,7 @@ import pandas as pd
 
 from h2_pipeline.errors import Fault, InputError
 
-_MARGIN = 0.1  # of the longer side
+_MARGIN = 0.07  # of the longer side
 _LEAST_MARGIN_DEGREES = 0.05
 
 

@@ -11,6 +11,8 @@ from h2_pipeline.report.geography import Outlines, extent_around, unwrapped
 from h2_pipeline.report.results import Result
 from h2_pipeline.scenario import PIPELINE
 
+_MANY_PIPELINES = 60
+
 
 def network_map(result: Result, modes: list[str], outlines: Outlines) -> Json:
     sites = result["sites"].set_index("site")
@@ -38,7 +40,8 @@ def size_widths(result: Result) -> dict[str, float]:
     """In px. Capacity falls with length, so sizes are ranked by their capacity times their length."""
     pipelines = result["pipelines"]
     reach = (pipelines["capacity_kg_per_year"] * pipelines["length_km"]).groupby(pipelines["size"]).median()
-    return palette.pipe_widths(reach.to_dict(), 2, 7 if len(reach) > 1 else 5)
+    thickest = (7 if len(reach) > 1 else 5) * (0.6 if len(pipelines) > _MANY_PIPELINES else 1)
+    return palette.pipe_widths(reach.to_dict(), thickest * 2 / 7, thickest)
 
 
 def terminals(result: Result) -> set[str]:

@@ -15,6 +15,7 @@ from h2_pipeline.report import answer, charts, comparison, costs, network_map, p
 from h2_pipeline.report.files import replacing
 from h2_pipeline.report.geography import Outlines, read_outlines
 from h2_pipeline.report.plan_charts import plan_charts
+from h2_pipeline.report.replication import read_replication
 from h2_pipeline.report.results import Result, read_results, solved_scenarios
 from h2_pipeline.report.stress import read_stress_tests
 from h2_pipeline.report.sweeps import read_sweeps
@@ -24,11 +25,18 @@ from h2_pipeline.store import Warehouse
 def write_report(
     warehouse: Warehouse, file: Path, scenarios: Sequence[str] = (), outlines_file: Path | None = None
 ) -> list[str]:
-    """Write the report on `scenarios`, or on all. It opens with the first. Returns those that it shows."""
+    """Write the report on `scenarios`, or on all. It opens with the first. Returns those that it shows.
+
+    The variants that only answer the paper are shown as plans only when they are named.
+    """
     with warehouse.connect() as database:
         names = solved_scenarios(database, scenarios)
+        replication = None if scenarios else read_replication(database)
+        if replication:
+            names = [name for name in names if name not in replication.scenarios]
         results = read_results(database, names)
         studies = {
+            "replication": replication,
             "sweeps": read_sweeps(database, scenarios),
             "stress_tests": read_stress_tests(database, scenarios),
         }

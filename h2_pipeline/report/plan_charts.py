@@ -40,8 +40,12 @@ def period_shares(result: Result, styles: Styles) -> list[Json]:
 
 
 def _by_mode(amounts: pd.DataFrame, styles: Styles, unit: str, digits: str = ",.4~r") -> list[Json]:
-    used = [mode for mode in styles if mode in amounts and amounts[mode].any()]
-    return [charts.columns(mode, amounts[mode], styles[mode], unit, digits) for mode in used]
+    return [
+        charts.columns(mode, amounts[mode], style, unit, digits)
+        | {"legendrank": rank, "legendgroup": f"{rank}"}
+        for rank, (mode, style) in enumerate(styles.items())
+        if mode in amounts and amounts[mode].any()
+    ]
 
 
 def _volume(result: Result, styles: Styles) -> Chart:

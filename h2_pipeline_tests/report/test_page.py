@@ -54,10 +54,10 @@ def test_it_says_what_to_build_and_buy_and_what_goes_unmet(page):
         ["2030", f"Plant {ARROW} Hub", "standard", "200 km", "2031", "$12,000"],
         ["2031", f"Hub {ARROW} North", "standard", "50 km", "2032", "$0"],
     ]
-    assert table(page, "trucks") == [[f"2030{DASH}2035", "liquid_truck", "3"]]
-    [[cause, *rest]] = table(page, "unmet")
-    assert cause.startswith("no route open yet")
-    assert rest == ["1.00 t", "2030", "North and South"]
+    assert table(page, "trucks") == [["liquid_truck", "3", "0", "3"]]  # to 2035, in 2036, and in all
+    [[cause, unmet]] = table(page, "unmet")
+    assert cause.startswith("no route open yet in 2030, at North and South")
+    assert unmet == "1.00 t"
     assert table(page, "assumptions") == [["A share. discount_rate", "0", "assumed", ""]]
 
 

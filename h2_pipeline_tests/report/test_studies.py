@@ -1,4 +1,4 @@
-"""Sweeps and stress tests on the page, from rows whose effects are known by construction."""
+"""Sweeps, stress tests and the replication on the page, from rows made for the purpose."""
 
 import json
 from itertools import product
@@ -152,3 +152,44 @@ def test_a_page_of_studies_alone_draws_them(browser, explored, page):
         assert (
             shown.locator("[data-chart=tornado] .bartext").first.text_content() == f"1,000,000: {MINUS}$0.500"
         )
+
+
+def test_the_replication_is_a_section_and_its_variants_are_not_listed_as_plans(warehouse):
+    for name in ("S1", "published_S1"):
+        plans.commit(warehouse, name)
+    share = {"claim": "share", "claim_text": "Pipeline share", "paper_value": 64.3, "unit": "%"}
+    peak = {"claim": "peak", "claim_text": "Peak trucks", "paper_value": 2.0, "unit": "times"}
+    published = {"variant": "published", "scenarios": "published_S1, published_S2"}
+    defaults = {"variant": "defaults", "scenarios": "S1"}
+    rows = [
+        share | published | {"our_value": 0.0, "verdict": "not reproduced", "firm": True},
+        share | defaults | {"our_value": 61.0, "verdict": "reproduced", "firm": False},
+        peak | published | {"verdict": "undefined", "freshness": "stale"},
+        peak | defaults | {"our_value": 2.5, "verdict": "reproduced", "fit_role": "held out"},
+    ]
+    save(
+        warehouse,
+        "replication",
+        {"freshness": "current", "rule": "near", "reason": "Why.", "solve_ids": "-"},
+        rows,
+    )
+    plans.publish(warehouse, S1="f1", published_S1="f1")
+
+    page = report_of(warehouse)
+    assert table(page, "replication") == [
+        ["Pipeline share Reproduced if near", "64.3%", "0% not reproduced", "61% \N{DAGGER} reproduced"],
+        [
+            "Peak trucks Reproduced if near",
+            "2.00 times",
+            f"{DASH} undefined",
+            "2.50 times reproduced held out",
+        ],
+    ]
+    assert "0 of 2 claims" in figure(page, "published")
+    assert "2 of 2 claims" in figure(page, "defaults")
+    assert cautions(page) == ["Out of date."]
+    assert [option.text for option in page.iter("option")] == ["S1: $2.000/kg"]
+
+    named = report_of(warehouse, "published_S1")
+    assert [option.text for option in named.iter("option")] == ["published_S1: $2.000/kg"]
+    assert table(named, "replication") == []

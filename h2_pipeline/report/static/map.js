@@ -3,7 +3,7 @@
 // stands on plain axes of longitude and latitude, stretched to be true to scale at its middle.
 const networkFigure = (() => {
   const KM_PER_DEGREE = 111.2;
-  const MOST_LABELS = 30;
+  const MOST_LABELS = 24;
   const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 
   // Plotly obeys tags and fields in any text.
@@ -143,8 +143,9 @@ const networkFigure = (() => {
         .find((box) => taken.every((other) => apart(box, other)));
       if (!box) return [];
       taken.push(box);
-      const font = { size: 12, weight: site.demand ? 400 : 700, shadow: "0 0 2px white, 0 0 2px white, 0 0 3px white" };
-      return [{ x: site.x, y: site.y, xshift: box.x - x, yshift: box.y - y, text: plain(name), showarrow: false, font }];
+      const font = { size: 12, weight: site.demand ? 400 : 700 };
+      const look = { showarrow: false, font, bgcolor: "rgba(255, 255, 255, 0.72)", borderpad: 0 };
+      return [{ x: site.x, y: site.y, xshift: box.x - x, yshift: box.y - y, text: plain(name), ...look }];
     });
   }
 
