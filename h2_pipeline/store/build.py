@@ -70,10 +70,10 @@ def fill(
             "WHERE solve_id IN (SELECT solve_id FROM summary) ORDER BY scenario, rowid"
         )
     for table in SAVED_TABLES:
-        rows, damage = saved.all_parts(warehouse, table)
+        rows, damaged_parts = saved.all_parts(warehouse, table)
         _create(database, "main", table, (*table.columns, *_further_columns(table, rows)))
         _insert(database, "main", table, rows)
-        notes += damage
+        notes += damaged_parts
     _create_views(database)
     database.execute("COMMIT")
     return notes
@@ -163,9 +163,8 @@ def _insert(database: DuckDBPyConnection, schema: str, table: Table, rows: pa.Ta
 def _create_views(database: DuckDBPyConnection) -> None:
     for view in VIEWS.values():
         for schema in view.schemas:
-            database.execute(
-                f"CREATE VIEW {schema}.{view.name} AS {view.query.format(schema=schema, **_VIEW_TERMS[schema])}"
-            )
+            query = view.query.format(schema=schema, **_VIEW_TERMS[schema])
+            database.execute(f"CREATE VIEW {schema}.{view.name} AS {query}")
             columns = (SOLVE_ID, *view.columns) if schema == "history" else view.columns
             _comment(database, "VIEW", schema, view.name, view.description, columns)
 

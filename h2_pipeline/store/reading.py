@@ -9,7 +9,7 @@ import duckdb
 
 from h2_pipeline.errors import Fault, InputError
 from h2_pipeline.store.analysts import snapshot
-from h2_pipeline.store.analysts.open_files import has_writer
+from h2_pipeline.store.analysts.open_files import has_writer, is_empty
 from h2_pipeline.store.sql import attach, identifier
 
 
@@ -32,7 +32,7 @@ def connect(database: Path) -> Iterator[duckdb.DuckDBPyConnection]:
 
 
 def _attached_in_place(connection: duckdb.DuckDBPyConnection, database: Path) -> bool:
-    if not snapshot.log_path(database).exists() and not has_writer(database):
+    if is_empty(snapshot.log_path(database)) and not has_writer(database):
         with suppress(duckdb.Error):
             attach(connection, database, database.stem)
             return True

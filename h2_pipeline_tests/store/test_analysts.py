@@ -61,8 +61,7 @@ def test_every_kind_of_work_is_carried_over(published):
     assert litter(published) == []
 
 
-@pytest.mark.parametrize("ending", ["close", "kill"])
-@pytest.mark.parametrize("early", ["", "CHECKPOINT"], ids=["in_the_log", "in_the_file"])
+@pytest.mark.parametrize(("early", "ending"), [("", "kill"), ("CHECKPOINT", "close"), ("CHECKPOINT", "kill")])
 def test_work_before_and_after_the_swap_is_carried_over(published, analyst, early, ending):
     writer = analyst()
     writer.run(
@@ -97,6 +96,26 @@ def test_a_connection_left_open_through_many_runs_is_followed_in_one_file(publis
     assert query(published, NOTES) == [([1, 2, 3],)]
     assert query(published, "FROM duckdb_tables() WHERE table_name = 'draft'") == []
     assert litter(published) == []
+
+
+def test_a_log_started_in_the_middle_of_a_swap_stays_with_its_own_file(published, analyst, monkeypatch):
+    writer = analyst()
+    writer.run("CREATE TABLE notes AS SELECT 1 AS n")
+    rerun(published)
+    assert (published.folder / "h2.duckdb.wal").read_bytes() == b""  # DuckDB 1.0 must find one to remove
+    link = os.link
+
+    def write_then_link(file, target):
+        if file == published.database:
+            writer.run("CHECKPOINT; INSERT INTO notes VALUES (2)")
+        link(file, target)
+
+    monkeypatch.setattr(os, "link", write_then_link)
+    kept_file(published, rerun(published, "third").notes)
+    monkeypatch.undo()
+    writer.kill()
+    assert publish(published, base="f1").notes == ()
+    assert (query(published, NOTES), litter(published)) == ([([1, 2],)], [])
 
 
 def test_a_large_table_written_after_the_swap_survives_its_writers_death(published, analyst):

@@ -88,6 +88,11 @@ def test_a_damaged_record_is_named_and_the_others_stay_usable(published, name, d
     assert published.records() == [sound]
     with pytest.raises(InputError, match=f"{harmed.solve_id}: this record is damaged.*{name}"):
         published.read(harmed.solve_id, "flows")
+
+
+def test_publishing_names_a_damaged_record_and_leaves_it_out(published):
+    (sound,), harmed = published.records(), commit(published)
+    _flip_a_bit(folder_of(published, harmed) / "flows.parquet")
     (note,) = publish(published, base="f1").notes
     assert harmed.solve_id in note
     assert query(published, "SELECT solve_id FROM solves") == [(sound.solve_id,)]

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from h2_pipeline.errors import shown_path
 from h2_pipeline.store.analysts import set_aside, snapshot
 from h2_pipeline.store.analysts.contents import Contents, Item, read_contents, recreate
-from h2_pipeline.store.analysts.open_files import has_writer, stamp
+from h2_pipeline.store.analysts.open_files import has_writer, is_empty, stamp
 from h2_pipeline.store.analysts.set_aside import SetAside
 
 
@@ -121,7 +121,7 @@ class Carry:
         if source.left_behind:
             names = ", ".join(sorted(source.left_behind))
             return f"holds work that could not be carried over: {names}. {advice}"
-        if source.contents is None and aside.file.stat().st_size:
+        if source.contents is None and not is_empty(aside.file):
             return f"is damaged. The results were rebuilt, but any work of your own is still in it. {advice}"
         if not source.copy.whole and not any(_replayed_log_of(source, other) for other in self._sources):
             return f"the last changes of a connection that died could not be read from its log. {advice}"

@@ -70,6 +70,13 @@ def copy(file: Path, target: Path) -> None:
         stream.writelines(chunks(file))
 
 
+def is_empty(file: Path) -> bool:
+    """True too if there is no such file."""
+    with suppress(FileNotFoundError):
+        return file.stat().st_size == 0
+    return True
+
+
 def stamp(file: Path | None) -> str:
     """Changes whenever the file is written; empty if there is no file."""
     with suppress(FileNotFoundError):

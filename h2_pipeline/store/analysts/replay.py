@@ -11,6 +11,7 @@ import duckdb
 if __name__ == "__main__":
     with duckdb.connect(sys.argv[1], config={"autoinstall_known_extensions": False}) as database:
         database.execute("CHECKPOINT")
-        for names in database.execute("SELECT schema_name, table_name FROM duckdb_tables()").fetchall():
+        with_rows = "SELECT schema_name, table_name FROM duckdb_tables() WHERE estimated_size > 0"
+        for names in database.execute(with_rows).fetchall():
             table = ".".join('"' + name.replace('"', '""') + '"' for name in names)
             database.execute(f"SELECT sum(hash(*COLUMNS(*))) FROM {table}").fetchall()

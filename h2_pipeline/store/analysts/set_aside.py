@@ -15,7 +15,7 @@ from pathlib import Path
 
 from h2_pipeline.errors import shown_path
 from h2_pipeline.store import disk
-from h2_pipeline.store.analysts.open_files import chunks, has_writer
+from h2_pipeline.store.analysts.open_files import chunks, has_writer, is_empty
 from h2_pipeline.store.analysts.snapshot import log_path, own_log
 
 _SET_ASIDE = "set_aside"
@@ -31,7 +31,14 @@ class SetAside:
     @property
     def log(self) -> Path | None:
         log = self._log_since_checkpoint()
-        return log if log.exists() else None
+        return None if is_empty(log) else log
+
+    def is_logging_apart_from(self, log: Path) -> bool:
+        """Whether its holder is writing a log of its own, which is not `log`."""
+        own = self.log
+        with suppress(FileNotFoundError):
+            return own is not None and has_writer(own) and not own.samefile(log)
+        return False
 
     def adopt(self, log: Path) -> None:
         incoming = self.file.with_name("incoming")
@@ -97,9 +104,11 @@ def swap(new: Path, database: Path) -> SetAside | None:
             disk.make_folder(folder)
             aside = SetAside(folder / database.name)
             _link(database, aside.file)
-            aside.adopt(log_path(database))
             disk.sync(folder)
-        log_path(database).unlink(missing_ok=True)
+        if log := own_log(database):
+            if aside is not None:
+                aside.adopt(log)
+            _take_away(log, [aside] if aside else [])
         disk.move(new, database)
     except OSError:
         if aside is not None:
@@ -123,18 +132,35 @@ def gather_stray_log(database: Path) -> None:
     whose writer died may be either's, so both get it, and `carry` compares what they make of it.
     """
     log = log_path(database)
-    if not log.exists() or has_writer(database):
+    if has_writer(database):
         return
-    is_stray = own_log(database) is None
-    for aside in followed(database):
-        if aside.log is None and has_writer(aside.file) == is_stray:
+    held = {aside: has_writer(aside.file) for aside in followed(database)}
+    if is_empty(log):
+        if not any(held.values()):
+            log.unlink(missing_ok=True)
+    elif not has_writer(log):
+        for aside in (aside for aside in held if not held[aside] and aside.log is None):
             aside.adopt(log)
-    if is_stray:
-        log.unlink(missing_ok=True)
+    else:
+        owners = [aside for aside in held if held[aside] and not aside.is_logging_apart_from(log)]
+        for aside in owners:
+            aside.adopt(log)
+        _take_away(log, owners)
+
+
+def _take_away(log: Path, owners: list[SetAside]) -> None:
+    """Remove the log, unless its writer has started another since `owners` adopted it."""
+    being_written = has_writer(log)
+    with suppress(FileNotFoundError):
+        if being_written and any(aside.log is None or not aside.log.samefile(log) for aside in owners):
+            return
+        log.unlink()
+    if being_written:
+        log.touch()  # DuckDB 1.0 gives up for good if it finds no log to remove at its next checkpoint
 
 
 def _take_back(aside: SetAside, database: Path) -> None:
-    if aside.file.exists() and aside.log is not None and not log_path(database).exists():
+    if aside.file.exists() and aside.log is not None and is_empty(log_path(database)):
         disk.move(aside.log, log_path(database))
     aside.discard()
 

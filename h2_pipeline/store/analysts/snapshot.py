@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from h2_pipeline.store.analysts.open_files import copy, has_writer, stamp
+from h2_pipeline.store.analysts.open_files import copy, has_writer, is_empty, stamp
 
 _ATTEMPTS = 5  # against a writer that keeps changing the file under the copy
 _REPLAY_SECONDS = 600
@@ -26,7 +26,7 @@ def log_path(database: Path) -> Path:
 def own_log(database: Path) -> Path | None:
     """The write-ahead log beside a file, unless it is being written by someone who holds an earlier file."""
     log = log_path(database)
-    return log if log.exists() and (has_writer(database) or not has_writer(log)) else None
+    return None if is_empty(log) or (has_writer(log) and not has_writer(database)) else log
 
 
 def joint_stamp(database: Path, log: Path | None) -> str:
