@@ -280,6 +280,15 @@ def test_a_time_out_may_have_any_gap():
     assert broken_rules(problem, replace(plan, status="time_limit")) == set()
 
 
+def test_a_gap_far_above_one_is_judged_with_the_rounding_that_it_carries():
+    problem, plan = solved("hubs")
+    bound = -1e12 / 3
+    gap = (1 - bound / plan.lcoh_usd_per_kg) * (1 + 1e-15)
+    assert (
+        audit_plan(problem, replace(plan, status="time_limit", lower_bound_usd_per_kg=bound, gap=gap)) == []
+    )
+
+
 def test_lengths_from_a_route_file_are_taken_on_trust(tmp_path):
     (tmp_path / "roads.csv").write_text("origin,destination,pipe_km,road_km\nPlant,City,310,400\n")
     problem = problem_of("direct", {"lengths_file": str(tmp_path / "roads.csv")})

@@ -15,8 +15,9 @@ FIRST_YEAR = 2030
 NETWORKS = ("direct", "hubs", "trunk")
 
 
-def seeds(default):
-    return range(*map(int, os.environ.get("H2_PIPELINE_SEEDS", str(default)).split(":")))
+def seeds(count, *, also=()):
+    asked = os.environ.get("H2_PIPELINE_SEEDS")
+    return range(*map(int, asked.split(":"))) if asked else [*range(count), *also]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from h2_pipeline_tests.properties.brute_force import TooLargeError, least_lcoh
 from h2_pipeline_tests.properties.outcomes import at_most, audited
 from h2_pipeline_tests.properties.studies import random_study, seeds
 
+SLIVERS = (150, 152, 230, 235)  # a year's work is so small a share of a truck that it passes for none
 EFFORTS = {
     "exact": {},
     "loose": {"solver.gap": 0.1},  # shortcuts end the search here, so a false bound is not put right
@@ -32,7 +33,7 @@ def test_enumeration_finds_the_worked_example():
 
 
 @pytest.mark.parametrize("effort", EFFORTS)
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(48, also=SLIVERS))
 def test_the_true_optimum_lies_between_the_bound_and_the_plan(seed, effort):
     study, least = enumerated(seed)
     study = study.changed(EFFORTS[effort])

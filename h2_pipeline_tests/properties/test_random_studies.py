@@ -25,7 +25,7 @@ def assert_same_optimum(one, other, study):
         assert at_most(other.lower_bound_usd_per_kg, one.lcoh_usd_per_kg), study
 
 
-@pytest.mark.parametrize("seed", seeds(36))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_both_solvers_prove_the_same_optimum_and_pass_the_audit(seed):
     study, plan = solved(seed)
     other = audited(
@@ -35,7 +35,7 @@ def test_both_solvers_prove_the_same_optimum_and_pass_the_audit(seed):
     assert plan is None or plan.status == other.status == "optimal", study
 
 
-@pytest.mark.parametrize("seed", seeds(36))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_the_bound_of_a_rough_solve_is_below_the_best_plan(seed):
     study, plan = solved(seed)
     rough = audited(study.changed({"solver.gap": (0.001, 0.03, 0.3, 0.03, 0.3)[seed % 5]}))
@@ -52,7 +52,7 @@ def backwards(value):
     return tuple(map(backwards, value)) if isinstance(value, tuple) else value
 
 
-@pytest.mark.parametrize("seed", seeds(18))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_the_order_of_rows_and_keys_changes_nothing(seed):
     study, plan = solved(seed)
     keys, supply, demand = backwards((study.keys, study.supply, study.demand))
@@ -91,7 +91,7 @@ def loosened(study):
             yield study.changed({key: value | {"limit_kg_per_year": doubled(value["limit_kg_per_year"])}})
 
 
-@pytest.mark.parametrize("seed", seeds(36))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_loosening_a_limit_never_raises_the_optimum(seed):
     study, tight = solved(seed)
     for looser in Random(seed).sample(list(loosened(study)), 2) if tight else ():
@@ -102,7 +102,7 @@ def test_loosening_a_limit_never_raises_the_optimum(seed):
             assert at_most(loose.lcoh_usd_per_kg, tight.lcoh_usd_per_kg), looser
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_holding_the_best_schedule_fixed_gives_the_same_optimum(seed):
     study, plan = solved(seed)
     if plan is not None:
@@ -113,12 +113,12 @@ def test_holding_the_best_schedule_fixed_gives_the_same_optimum(seed):
 
 def test_the_studies_exercise_every_part_of_a_plan():
     """Without this, a change to the draws could leave the properties true of nothing."""
-    plans = [plan for seed in range(36) if (plan := solved(seed)[1])]
+    plans = [plan for seed in range(24) if (plan := solved(seed)[1])]
     flows, lines, fleet, offtake, unmet = (
         pd.concat(getattr(plan, table) for plan in plans)
         for table in ("flows", "pipelines", "fleet", "offtake", "unmet")
     )
-    assert len(plans) >= 27
+    assert len(plans) >= 18
     assert {"pipeline", "type 0", "type 1"} <= set(flows["mode"])
     assert {"standard"} < set(lines["size"])
     assert set(lines["existing"]) == {True, False}

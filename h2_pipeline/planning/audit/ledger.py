@@ -167,7 +167,8 @@ class Ledger:
         driven_km, speed, loading = 2 * km * trips, own("speed_kmh", 1), own("loading_hours", 0)
         hours, litres = driven_km / speed + trips * loading, driven_km / own("km_per_litre", 1)
         conditioned = np.where(piped & ~self.atlas.is_plant[origin], 0.0, kg)
-        co2_per_kg = self.each_yearly([each.co2_kg_per_kg for each in (pipeline, *self.trucks)])[mode, year]
+        co2_by_mode = [pipeline.co2_kg_per_kg, *(truck.co2_kg_per_kg for truck in self.trucks)]
+        co2_per_kg = self.each_yearly(co2_by_mode)[mode, year]
         return Shipments(
             year=year,
             arc=arcs,

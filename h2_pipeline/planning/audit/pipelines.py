@@ -58,7 +58,7 @@ def _one_per_size(ledger: Ledger) -> Violations:
     yield from wherever(
         "one_per_size",
         serving > 1,
-        lambda n, year: f"{_line(ledger, example[n])} has a twin in service in {ledger.years[year]}",
+        lambda n, year: f"{_line(ledger, int(example[n]))} has a twin in service in {ledger.years[year]}",
     )
 
 

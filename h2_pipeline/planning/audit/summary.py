@@ -31,7 +31,7 @@ def _proof(ledger: Ledger) -> Violations:
     lcoh, bound = plan.lcoh_usd_per_kg, plan.lower_bound_usd_per_kg
     yield from too_high("gap", bound, lcoh, _ROUNDING_USD_PER_KG, lambda: "the lower bound")
     # In $/kg, not as shares, so that an LCOH of zero needs no case of its own.
-    rounding = RELATIVE * abs(lcoh) + _ROUNDING_USD_PER_KG
+    rounding = RELATIVE * max(abs(lcoh), abs(bound)) + _ROUNDING_USD_PER_KG
     figures = f"an LCOH of {lcoh:.9g} with a lower bound of {bound:.9g}"
     if plan.gap < 0 or abs(plan.gap * abs(lcoh) - (lcoh - bound)) > rounding:
         yield Violation("gap", f"{figures} is not a gap of {plan.gap:.6g}")
