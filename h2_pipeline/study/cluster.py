@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from importlib.metadata import version
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any, Self, TypeVar
 
 from h2_pipeline.errors import Fault, InputError, RunError
@@ -70,25 +71,23 @@ class Cluster:
         """Each item, exactly once, with the result of `task(item, tell)` or its exception."""
         waiting, remote = iter(items), _remote_call()
         running: dict[Any, Item] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
         while True:
             threads = sum(self._ask(self._client.nthreads).values())
             for item in islice(waiting, max(0, _TASKS_A_THREAD * max(threads, 1) - len(running))):
                 work = pickle.dumps((task, item))
-                running[self._ask(self._client.submit, remote, self._release, work, pure=False)] = item
+                future = self._ask(self._client.submit, remote, self._release, work, pure=False)
+                running[future] = item
+                future.add_done_callback(finished.put)
             if not running:
                 return
             if not threads and on_message:
                 on_message(next(iter(running.values())), "waiting for a Dask worker to join")
-            for future in self._finished(list(running)):
-                yield running.pop(future), self._result(future)
-
-    def _finished(self, futures: list[Any]) -> set[Any]:
-        from distributed import wait
-
-        try:
-            return self._ask(wait, futures, _LOOK_EVERY_SECONDS, "FIRST_COMPLETED").done
-        except TimeoutError:
-            return set()
+            try:
+                future = finished.get(timeout=_LOOK_EVERY_SECONDS)
+            except Empty:
+                continue
+            yield running.pop(future), self._result(future)
 
     def _result(self, future: Any) -> Any:
         from distributed import KilledWorker
@@ -115,9 +114,7 @@ class Cluster:
         try:
             return call(*arguments, **options)
         except Exception as error:
-            from distributed.comm import CommClosedError
-
-            if self._client.status == "running" and not isinstance(error, CommClosedError | CancelledError):
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
             raise RunError(
                 f"the Dask scheduler at {self._address} is gone. The solves so far are kept"
