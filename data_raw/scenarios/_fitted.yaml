@@ -1,7 +1,12 @@
 # yaml-language-server: $schema=scenario.schema.json
+# Written by benchmarks/fit_paper.py, for `h2-pipeline replicate`. These are not estimates of real values.
 extends: _published
+pipeline:
+  max_starts_per_year: 1
 trucks:
-  tube_trailer: {conditioning_usd_per_kg: 25}
-  liquid_truck: {conditioning_usd_per_kg: 25}
-  lohc_trailer: {conditioning_usd_per_kg: 25}
-pipeline: {max_starts_per_year: 1}
+  tube_trailer: {conditioning_usd_per_kg: 21}
+  liquid_truck: {conditioning_usd_per_kg: 21}
+  lohc_trailer: {conditioning_usd_per_kg: 21}
+basis:
+  pipeline.max_starts_per_year: &fitted "assumed: fitted to the paper's pipeline shares of S2 and S3"
+  trucks.*.conditioning_usd_per_kg: *fitted
