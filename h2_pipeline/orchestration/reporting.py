@@ -1,6 +1,7 @@
 """The report, as an asset downstream of the warehouse's tables."""
 
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
@@ -18,7 +19,7 @@ class ReportConfig(dg.Config):
 
 
 @dg.asset(
-    deps=["summary", "solves", *RESULT_TABLES, "sweep_results", "stress_results"],
+    deps=["summary", "solves", *RESULT_TABLES, "sweep_results", "stress_results", "replication"],
     group_name="report",
     kinds={"plotly"},
 )
@@ -35,7 +36,11 @@ def report(
     for note in publish(project).notes:  # so that a result whose inputs have changed is marked
         context.log.warning(note)
     shown = write_report(project.warehouse, file, config.scenarios, project.outlines)
-    metadata = {"path": dg.MetadataValue.path(file), "scenarios": shown, "bytes": file.stat().st_size}
+    metadata: dict[str, Any] = {
+        "path": dg.MetadataValue.path(file),
+        "scenarios": shown,
+        "bytes": file.stat().st_size,
+    }
     return dg.MaterializeResult(metadata=metadata)
 
 

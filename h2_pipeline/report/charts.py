@@ -82,11 +82,11 @@ def count_axis(title: str, most: float) -> Json:
     return axis(title, rangemode="tozero") | ({"dtick": 1} if most < 6 else {})
 
 
-def row_axis(names: Sequence[str]) -> Json:
+def row_axis(names: Sequence[str], longest: int = _LONGEST_LABEL) -> Json:
     """Names from the top down, at 0, 1, 2...: as categories, Plotly would merge two that are cut alike."""
     return {
         "tickvals": list(range(len(names))),
-        "ticktext": [label(name) for name in names],
+        "ticktext": [label(name, longest) for name in names],
         "range": [len(names) - 0.4, -0.6],
         "showgrid": False,
         "zeroline": False,

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from h2_pipeline.report import answer, palette, wording
+from h2_pipeline.report import answer, wording
 from h2_pipeline.report.charts import Json
 from h2_pipeline.report.geography import Outlines, extent_around, unwrapped
 from h2_pipeline.report.results import Result
@@ -37,11 +37,18 @@ def outline_path(outlines: Outlines) -> str:
 
 
 def size_widths(result: Result) -> dict[str, float]:
-    """In px. Capacity falls with length, so sizes are ranked by their capacity times their length."""
-    pipelines = result["pipelines"]
-    reach = (pipelines["capacity_kg_per_year"] * pipelines["length_km"]).groupby(pipelines["size"]).median()
-    thickest = (7 if len(reach) > 1 else 5) * (0.6 if len(pipelines) > _MANY_PIPELINES else 1)
-    return palette.pipe_widths(reach.to_dict(), thickest * 2 / 7, thickest)
+    """A line width for each size in use, px, in even steps from the least capacity to the most."""
+    pipelines, keys = result["pipelines"], result.settings["pipeline"]
+    typical_km = pipelines["length_km"].median()
+
+    def capacity_kg(size: str) -> float:
+        """At one length for all: a short small line may well carry more than a long large one."""
+        own = keys | {key: value for key, value in keys["sizes"].get(size, {}).items() if value is not None}
+        return own["base_flow_kg_per_year"] * (own["base_length_km"] / typical_km) ** own["length_exponent"]
+
+    sizes = sorted(sorted(set(pipelines["size"])), key=capacity_kg)
+    widths = np.linspace(2, 7, len(sizes)) if len(sizes) > 1 else np.full(len(sizes), 3.5)
+    return dict(zip(sizes, (widths * (0.6 if len(pipelines) > _MANY_PIPELINES else 1)).tolist(), strict=True))
 
 
 def terminals(result: Result) -> set[str]:

@@ -49,13 +49,3 @@ def mode_styles(modes: Iterable[str], used: Collection[str]) -> dict[str, Style]
         hatch, dash = _HATCHES[lap % len(_HATCHES)], _DASHES[lap % len(_DASHES)]
         styles[truck] = Style(_TRUCK_COLOURS[colour], hatch, dash)
     return styles
-
-
-def pipe_widths(capacity_kg: dict[str, float], thinnest: float, thickest: float) -> dict[str, float]:
-    """A line width for each size, in even steps from the least capacity to the most."""
-    sizes = sorted(capacity_kg, key=lambda size: (capacity_kg[size], size))
-    if len(sizes) == 1:
-        return {sizes[0]: (thinnest + thickest) / 2}
-    return {
-        size: thinnest + (thickest - thinnest) * rank / (len(sizes) - 1) for rank, size in enumerate(sizes)
-    }

@@ -58,9 +58,7 @@ def _map(plan: Plan, outlines: Outlines, styles: dict[str, Style]) -> Element:
     for mode, routes in trucked.groupby("mode"):
         draw(routes, str(mode), 1.2 if len(trucked) < 60 else 0.4)
     serving = plan.pipelines[plan.pipelines["last_year"] >= year]
-    widths = palette.pipe_widths(serving.groupby("size")["capacity_kg_per_year"].median().to_dict(), 1.5, 4)
-    for size, routes in serving.groupby("size"):
-        draw(routes, PIPELINE, widths[str(size)])
+    draw(serving, PIPELINE, 2.8 if len(serving) < 60 else 1.5)
     marks = {
         "demand": (6 if len(sites) < 60 else 3, "round", palette.SLATE),
         "hub": (10, "round", palette.INK),

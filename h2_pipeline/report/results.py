@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from h2_pipeline.errors import Fault, InputError, suggestion
 from h2_pipeline.store import RESULT_TABLES, TABLES, VIEWS
 
+_SCENARIO_VIEWS = [name for name, view in VIEWS.items() if view.columns[0].name == "scenario"]
 _ANY_EXPLORATION = "SELECT 1 FROM sweep_results UNION SELECT 1 FROM stress_results"
 
 
@@ -20,7 +21,7 @@ class Result:
     """One scenario's row of `summary`, and its rows of every result table and view."""
 
     summary: Any  # a named tuple
-    printed_equations: tuple[str, ...]  # the switches that are on
+    settings: dict[str, Any]
     tables: dict[str, pd.DataFrame]
 
     def __getitem__(self, table: str) -> pd.DataFrame:
@@ -29,6 +30,10 @@ class Result:
     @property
     def name(self) -> str:
         return self.summary.scenario
+
+    @property
+    def printed_equations(self) -> list[str]:
+        return [name for name, on in self.settings.get("printed_equations", {}).items() if on]
 
     @property
     def years(self) -> list[int]:
@@ -66,23 +71,19 @@ def solved_scenarios(database: DuckDBPyConnection, names: Sequence[str] = ()) ->
 
 def read_results(database: DuckDBPyConnection, names: Sequence[str]) -> list[Result]:
     tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in names}
-    for table in (
-        *RESULT_TABLES,
-        *(name for name, view in VIEWS.items() if view.columns[0].name == "scenario"),
-    ):
+    for table in (*RESULT_TABLES, *_SCENARIO_VIEWS):
         rows = database.execute(f"SELECT * FROM {table} WHERE list_contains(?, scenario)", [names]).df()
         positions = rows.groupby("scenario").indices
         for name in names:
             tables[name][table] = rows.iloc[positions.get(name, [])]
     summaries = database.execute(
-        "SELECT summary.*, settings ->> 'printed_equations' AS switches "
-        "FROM summary JOIN solves USING (solve_id) "
+        "SELECT summary.*, settings FROM summary JOIN solves USING (solve_id) "
         "WHERE list_contains($1, summary.scenario) ORDER BY list_position($1, summary.scenario)",
         [names],
     ).df()
     return [
-        Result(row, _switched_on(row.switches), tables[row.scenario])
-        for row in summaries.fillna({"switches": "{}"}).itertuples(index=False)
+        Result(row, json.loads(row.settings), tables[row.scenario])
+        for row in summaries.itertuples(index=False)
     ]
 
 
@@ -93,10 +94,6 @@ def rows_about(
     columns = ", ".join(TABLES[table].column_names)
     query = f"SELECT {columns} FROM {table} WHERE len($1) = 0 OR list_contains($1, scenario) ORDER BY {order}"
     return TABLES[table].to_frame(database.sql(query, params=[list(scenarios)]).to_arrow_table())
-
-
-def _switched_on(switches: str) -> tuple[str, ...]:
-    return tuple(name for name, on in json.loads(switches).items() if on)
 
 
 def _natural_order(name: str) -> list[str | int]:

@@ -50,7 +50,7 @@ def _regrets(solved: pd.DataFrame) -> Chart:
     trace = charts.bars("", range(len(worst)), regret, Style(palette.MIST), names) | {"error_x": whiskers}
     x, height = charts.axis("Regret ($ per kg)"), charts.rows_height(len(worst), 60)
     figure = charts.figure(
-        [trace], x, charts.row_axis(names), height, **charts.row_values(map(wording.change, regret))
+        [trace], x, charts.row_axis(names, 84), height, **charts.row_values(map(wording.change, regret))
     )
     title = "Regret" if len(worst) == len(solved) else f"The {len(worst)} greatest regrets"
     return Chart(title, "Whiskers span what the proven gaps of the two plans allow.", figure)

@@ -9,7 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from h2_pipeline.report import charts, palette, wording
-from h2_pipeline.report.charts import Chart
+from h2_pipeline.report.charts import Chart, Json
 from h2_pipeline.report.palette import Style
 from h2_pipeline.report.results import rows_about
 
@@ -119,7 +119,7 @@ def _tornado(solved: pd.DataFrame, design: str) -> Chart:
         hover = [f"{key} at {value}: {wording.change(usd)} per kg" for _, key, value, usd in ends]
         trace = charts.bars(name, [end[0] for end in ends], [end[3] for end in ends], Style(colour), hover)
         texts = [
-            f"{charts.label(value, 22)}: <b>{charts.plain(wording.change(usd))}</b>"
+            f"at {charts.label(value, 22)}: <b>{charts.plain(wording.change(usd))}</b>"
             for *_, value, usd in ends
         ]
         traces.append(
@@ -129,7 +129,7 @@ def _tornado(solved: pd.DataFrame, design: str) -> Chart:
     lcoh = solved["lcoh_usd_per_kg"]
     centre = f"the base's {wording.price(lcoh.iloc[0])}" if design == "one_at_a_time" else "the mean"
     x = charts.axis(f"Change from {charts.plain(centre)} ($ per kg)", range=[-reach, reach])
-    figure = charts.figure(traces, x, charts.row_axis(list(found)), charts.rows_height(len(found), 110))
+    figure = charts.figure(traces, x, charts.row_axis(list(found), 60), charts.rows_height(len(found), 110))
     note = f"{_HOW_TO_READ.get(design, '')} Each bar is labelled with the value that moves the cost furthest."
     return Chart(title, note, figure)
 
@@ -153,7 +153,11 @@ def _pipeline_charts(built: pd.DataFrame) -> dict[str, Chart]:
     when = charts.bars("", rows, last - first + 1, Style(palette.MIST), medians) | {
         "base": charts.numbers(first - 0.5)
     }
-    dots = {"type": "scatter", "mode": "markers", "marker": {"color": palette.PIPELINE_COLOUR, "size": 9}}
+    dots: Json = {
+        "type": "scatter",
+        "mode": "markers",
+        "marker": {"color": palette.PIPELINE_COLOUR, "size": 9},
+    }
     dots |= {"x": charts.numbers(shown["median_start_year"]), "y": list(rows), "hoverinfo": "skip"}
     share_axis = charts.axis("Points that build it (%)", range=[0, 100])
     year_axis = charts.year_axis(range(first.min(), last.max() + 1), showgrid=True)

@@ -41,7 +41,7 @@ def test_it_opens_with_the_answer(page):
     assert "$2.100 in money paid, less $0.500 in credits" in lede  # 12,600 and 3,000 over 6,000 kg
     assert "plus $0.400 in penalties for shortage" in lede
     assert figure(page, "total").startswith("Total cost $12,000")
-    assert figure(page, "pipelines").startswith("Pipelines to build 2 250 km from 2030, for $12,000")
+    assert figure(page, "pipelines").startswith("Pipelines to build 2 250 km, for $12,000")
     assert figure(page, "trucks").startswith("Trucks to buy 3 ")
     assert figure(page, "co2").endswith("18.0 kg 0.00300 kg for each kg delivered")
     assert figure(page, "unmet") == "Demand unmet 1.00 t 14.3% of demand: no route open yet"
@@ -181,6 +181,27 @@ def test_many_scenarios_become_rows_in_natural_order(warehouse):
     bought = chart(report_of(warehouse).find(".//section[@id='comparison']"), "bought")
     assert bought["layout"]["yaxis"]["ticktext"] == [*scenarios, "A rarity"]
     assert Figure(bought).data[0].z == ([0, 2, 0, 0, 0, 1, 0],) * 8
+
+
+def test_a_plan_without_trucks_or_without_pipelines_says_so(warehouse):
+    whole = plans.plan()
+    piped = whole.flows["mode"] == "pipeline"
+    plans.commit(warehouse, "piped", flows=whole.flows[piped].assign(co2_kg=0.0), fleet=whole.fleet[:0])
+    plans.commit(warehouse, "trucked", flows=whole.flows[~piped], pipelines=whole.pipelines[:0])
+    plans.publish(warehouse, piped="f1", trucked="f1")
+    piped, trucked = map(text, report_of(warehouse).iter("article"))
+    assert "The plan buys no truck." in piped
+    assert "The plan emits no CO" in piped
+    assert "The plan builds no pipeline." in trucked
+
+
+def test_sizes_are_ranked_at_one_length_not_by_what_their_own_lines_carry(warehouse):
+    sizes = {"standard": {"base_flow_kg_per_year": 2e6}, "old": {"base_flow_kg_per_year": 1e6}}
+    lines = plans.plan().pipelines.assign(capacity_kg_per_year=[3e6, 3e6, 6e6], length_km=[200, 200, 50])
+    plans.commit(warehouse, of=plans.problem({"pipeline.sizes": sizes}), pipelines=lines)
+    plans.publish(warehouse, base="f1")
+    [drawn] = json.loads(report_of(warehouse).find(".//script[@id='shared']").text)["maps"]
+    assert {line["existing"]: line["width"] for line in drawn["pipelines"]} == {True: 2, False: 7}
 
 
 def test_outlines_come_with_their_licence_and_only_where_they_show(page, solved):

@@ -105,8 +105,8 @@ def test_a_sweep_shows_its_range_its_failures_and_its_tornado(page):
     assert cautions(sweep) == ["Out of date.", "1 point failed"]
     assert traces(sweep, "tornado", "x") == {"Lowers the cost": [-0.5], "Raises the cost": [0.25, 0.1]}
     assert [label.split(":")[0] for label in traces(sweep, "tornado", "text")["Raises the cost"]] == [
-        "3,000,000",
-        "40",
+        "at 3,000,000",
+        "at 40",
     ]
 
 
@@ -137,7 +137,7 @@ def test_a_stress_test_puts_the_greatest_regret_first_and_says_what_is_unproven(
     stress = page.find(".//section[@data-stress]")
     worst, even, unfair, failed = table(stress, "stress")
     assert worst == [names.PLANT, "$5.000", "$4.000", "+$1.000 (25%)", "$6,000", "1.00 t", "None"]
-    assert even[0] == "as planned No regret proven"
+    assert even[0] == "as planned Too small to prove"
     assert unfair[0].endswith("The regret is understated: two starts in 2030")
     assert unfair[3] == f"{MINUS}$0.500 ({MINUS}20%)"
     assert failed == ["elsewhere Failed", "no such route"]
@@ -150,7 +150,8 @@ def test_a_page_of_studies_alone_draws_them(browser, explored, page):
         assert shown.locator(".chart:has(.main-svg)").count() == 4
         assert shown.locator("[data-chart=tornado] .ytick").all_text_contents() == [names.TRUCK, "wage"]
         assert (
-            shown.locator("[data-chart=tornado] .bartext").first.text_content() == f"1,000,000: {MINUS}$0.500"
+            shown.locator("[data-chart=tornado] .bartext").first.text_content()
+            == f"at 1,000,000: {MINUS}$0.500"
         )
 
 

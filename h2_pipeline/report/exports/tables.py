@@ -26,7 +26,7 @@ def read_tables(database: DuckDBPyConnection, scenarios: Sequence[str]) -> dict[
 
 
 def _dictionary(declared: list[Table | View], tables: dict[str, pa.Table]) -> pa.Table:
-    entries = []
+    entries: list[tuple[str, str | None, str | None, str]] = []
     for table in declared:
         columns = {column.name: column for column in table.columns}
         entries.append((table.name, None, None, table.description))

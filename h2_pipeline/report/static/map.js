@@ -4,6 +4,7 @@
 const networkFigure = (() => {
   const KM_PER_DEGREE = 111.2;
   const MOST_LABELS = 24;
+  const SIDES = [[1, 0], [-1, 0], [0, 1], [0, -1], [0.85, 0.85], [-0.85, 0.85], [0.85, -0.85], [-0.85, -0.85]];
   const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 
   // Plotly obeys tags and fields in any text.
@@ -122,6 +123,12 @@ const networkFigure = (() => {
     });
   }
 
+  // Above zero if the site's lines leave it eastward on the whole, so that its name reads better to the west.
+  function sidewaysPull(plan, site) {
+    const ends = plan.flows.map((flow) => [plan.sites[flow.from], plan.sites[flow.to]]);
+    return ends.filter((pair) => pair.includes(site)).reduce((sum, [a, b]) => sum + Math.sign(a.x + b.x - 2 * site.x), 0);
+  }
+
   // Plants, hubs and then the largest sites, each on the first side where it hides no other name or large mark.
   function labels({ plan, at }, view) {
     const weight = (site) => (site.demand ? Math.max(...site.demand) : site.role === "supply" ? 1e30 : 1e29);
@@ -136,8 +143,8 @@ const networkFigure = (() => {
     return spots.flatMap(({ site, x, y }) => {
       const name = site.name.length > 28 ? `${site.name.slice(0, 27)}…` : site.name;
       const [w, h, reach] = [name.length * 6.8 + 4, 15, diameter(site) / 2 + 2];
-      const sides = [[1, 0], [-1, 0], [0, 1], [0, -1], [0.85, 0.85], [-0.85, 0.85], [0.85, -0.85], [-0.85, -0.85]];
-      const box = sides
+      const outward = sidewaysPull(plan, site) > 0 ? -1 : 1;
+      const box = SIDES.map(([across, up]) => [across * outward, up])
         .map(([right, up]) => ({ x: x + right * (reach + w / 2), y: y + up * (reach + h / 2), w, h }))
         .filter((box) => box.x - w / 2 > view.west * view.pxPerDegree && box.x + w / 2 < view.east * view.pxPerDegree)
         .find((box) => taken.every((other) => apart(box, other)));
