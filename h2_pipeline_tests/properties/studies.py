@@ -151,7 +151,7 @@ class _Draw(Random):
             "loss_per_1000km": self.choice([0, 0.005, 0.3]),
             "co2_kg_per_kg": self.series(0.05, 1, zero=0.6),
         }
-        if self.chance(0.3):
+        if self.chance(0.3 if self.tiny else 0.55):
             sizes = {name: self.some(list(self.size().items()), 7) for name in ("narrow", "wide")}
             own["sizes"] = {name: dict(overrides) for name, overrides in sizes.items()}
             if self.chance(0.5):

@@ -5,7 +5,7 @@ from random import Random
 import pandas as pd
 import pytest
 
-from h2_pipeline.planning import Start
+from h2_pipeline.planning import Start, audit_plan
 from h2_pipeline_tests.properties.outcomes import at_most, audited
 from h2_pipeline_tests.properties.studies import random_study, seeds
 
@@ -102,13 +102,38 @@ def test_loosening_a_limit_never_raises_the_optimum(seed):
             assert at_most(loose.lcoh_usd_per_kg, tight.lcoh_usd_per_kg), looser
 
 
+def schedule(plan):
+    built = plan.pipelines.loc[~plan.pipelines["existing"], list(Start._fields)]
+    return tuple(Start(*row) for row in built.itertuples(index=False))
+
+
 @pytest.mark.parametrize("seed", seeds(12))
 def test_holding_the_best_schedule_fixed_gives_the_same_optimum(seed):
     study, plan = solved(seed)
     if plan is not None:
-        built = plan.pipelines.loc[~plan.pipelines["existing"], list(Start._fields)]
-        starts = tuple(Start(*row) for row in built.itertuples(index=False))
-        assert_same_optimum(plan, audited(replace(study, fixed_starts=starts)), study)
+        assert_same_optimum(plan, audited(replace(study, fixed_starts=schedule(plan))), study)
+
+
+def neighbours(problem, starts, random):
+    """The schedule with one pipeline more, one fewer, and one a year earlier or later."""
+    route = random.choice(problem.network.pipe_routes[["origin", "destination"]].to_numpy().tolist())
+    size = random.choice(list(problem.settings.pipeline.resolved_sizes()))
+    yield (*starts, Start(*route, size, random.choice(problem.settings.years[:2].tolist())))
+    if starts:
+        moved, *others = random.sample(starts, len(starts))
+        yield tuple(others)
+        yield (*others, moved._replace(start_year=moved.start_year + random.choice([-1, 1])))
+
+
+@pytest.mark.parametrize("seed", seeds(18))
+def test_no_schedule_near_the_best_beats_the_bound(seed):
+    """A fixed schedule bypasses whatever the search rules out, so this sees a pipeline wrongly dropped."""
+    study, plan = solved(seed)
+    problem = study.problem()
+    for starts in neighbours(problem, schedule(plan), Random(seed)) if plan else ():
+        rival = audited(replace(study, fixed_starts=starts))
+        if rival is not None and not audit_plan(problem, rival):  # it may break a limit on building
+            assert at_most(plan.lower_bound_usd_per_kg, rival.lcoh_usd_per_kg), (study, starts)
 
 
 def test_the_studies_exercise_every_part_of_a_plan():
