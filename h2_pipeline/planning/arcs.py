@@ -35,6 +35,10 @@ class Arcs:
     def by_pipe(self) -> np.ndarray:
         return self.truck == BY_PIPE
 
+    def trucks_busy(self, flow_kg: np.ndarray, types: int) -> np.ndarray:
+        """Type x year: the trucks, in fractions, that these flows keep busy."""
+        return ((self.truck == np.arange(types)[:, None]) * self.trucks_per_kg) @ flow_kg
+
     def usd_per_kg(self, settings: Settings) -> dict[str, np.ndarray]:
         """Arc x year, by cost component."""
         penalties, years = settings.penalties, settings.years

@@ -27,6 +27,16 @@ class Assets:
         ended = earlier(total, self.lead_years + self.lifetime_years, 0)
         return self.existing + earlier(total, self.lead_years, 0) - ended
 
+    def over_life(self, by_year: np.ndarray) -> np.ndarray:
+        """Asset x year of payment: a yearly amount, summed over its years of service within the horizon."""
+        horizon, so_far = by_year.shape[1], np.pad(by_year, ((0, 0), (1, 0))).cumsum(axis=1)
+        opens = np.arange(horizon) + self.lead_years[:, None]
+        at_opening, at_end = (
+            np.take_along_axis(so_far, np.minimum(year, horizon), axis=1)
+            for year in (opens, opens + self.lifetime_years[:, None])
+        )
+        return at_end - at_opening
+
 
 @dataclass(frozen=True)
 class Lines(Assets):

@@ -4,6 +4,8 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from fnmatch import fnmatch
+from functools import cache
 from typing import Any
 
 import cvxpy.settings as keys
@@ -20,8 +22,10 @@ class Request:
     deadline: float  # on the clock of `time.monotonic`
     gap: float
     absolute_gap: float
+    cutoff: float  # only solutions below it are wanted
     constant: float  # of the objective; cvxpy would leave it out of the bound and the gap
     start: np.ndarray | None
+    branch_first: np.ndarray  # columns; only SCIP takes the hint
     options: Mapping[str, Any]
 
     @property
@@ -48,11 +52,15 @@ class _Scip(SCIP):
         if model is None:
             return Outcome(None, -np.inf, finished=False)
         model.addObjoffset(request.constant)
+        if np.isfinite(request.cutoff):
+            model.setObjlimit(request.cutoff)
         if request.start is not None:
             start = model.createSol()
             for column in np.flatnonzero(request.start):
                 model.setSolVal(start, variables[column], request.start[column])
             model.addSol(start)
+        for column in request.branch_first:
+            model.chgVarBranchPriority(variables[column], 1)
         limits = {"limits/gap": request.gap, "limits/absgap": request.absolute_gap}
         model.setParams({"misc/catchctrlc": False, "limits/time": request.seconds_left} | limits)
         model.setParams(dict(request.options))
@@ -62,6 +70,25 @@ class _Scip(SCIP):
             best = model.getBestSol()
             values = np.array([model.getSolVal(best, variable) for variable in variables])
         bound = np.copysign(np.inf, bound) if model.isInfinity(abs(bound)) else bound
+        import os
+
+        if os.environ.get("H2DBG"):
+            print(
+                "     scip",
+                model.getNVars(False),
+                model.getNConss(False),
+                "->",
+                model.getNVars(),
+                model.getNConss(),
+                "nodes",
+                model.getNTotalNodes(),
+                "it",
+                model.getNLPIterations(),
+                f"t {model.getSolvingTime():.3f} pre {model.getPresolvingTime():.3f}",
+                status,
+            )  # DBG
+        if os.environ.get("H2DBG") == "2":
+            model.writeStatistics("/tmp/solver/stats.txt")  # DBG
         model.freeProb()  # else its memory waits for Python's cycle collector
         return Outcome(values, bound, finished=status in ("optimal", "gaplimit", "infeasible"))
 
@@ -104,6 +131,7 @@ class _Highs(HIGHS):
         request: Request = solver_opts["request"]
         highs = self._load(data, request)
         limits = {"mip_rel_gap": request.gap, "mip_abs_gap": request.absolute_gap}
+        limits |= {"objective_bound": request.cutoff} if data[keys.INT_IDX] else {}
         for name, value in {"time_limit": request.seconds_left, **limits, **request.options}.items():
             if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise ValueError(f"HiGHS refuses the option {name} = {value!r}")
@@ -138,6 +166,13 @@ class _Highs(HIGHS):
 
 
 BACKENDS = {"scip": _Scip, "highs": _Highs}
+
+
+@cache
+def scip_without_heuristics() -> dict[str, int]:
+    from pyscipopt import Model
+
+    return {name: -1 for name in Model().getParams() if fnmatch(name, "heuristics/*/freq")}
 
 
 def _interruptibly(run: Callable[[], object], stop: Callable[[], object]) -> None:

@@ -1,5 +1,6 @@
 """A solver's nearly feasible values -> a plan that keeps every rule and buys nothing that it does not use."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,36 +12,45 @@ from h2_pipeline.planning.solvers import solve_program
 
 _TOLERANCE = 1e-8  # share of a rule's size by which a plan may miss it
 _NOISE = 1e-11  # share of a column's bound below which its value is a rounding error
+_SLIVER = 1e-4  # of a truck: the most that a solver's tolerances can hide
 _EXACTLY = {
     "scip": {"numerics/feastol": 1e-9},
     "highs": {"primal_feasibility_tolerance": 1e-10},
 }
 
 
-def cleaned(model: Model, values: np.ndarray, ratio: float) -> np.ndarray | None:
-    """Whole pipelines and trucks, and flows that fit them; None if the pipelines break a rule.
+def clean_plans(model: Model, values: np.ndarray, ratio: float) -> Iterator[np.ndarray]:
+    """Plans near these values, with whole pipelines and trucks and flows that fit them.
 
-    A fractional fleet is rounded up. Only if a rule is then missed are the flows solved again, for the step
-    at `ratio`; that is a linear program, and leaving demand unmet keeps it feasible.
+    The fleet is rounded up. Where it fell short by no more than a solver's tolerance, there is also a plan
+    that keeps it as it was. There is none if the pipelines themselves break a rule.
     """
-    found = model.decisions(values)
-    starts = np.diff(found.starts.cumsum(axis=1).round(), axis=1, prepend=0.0)
+    starts = np.diff(model.decisions(values).starts.cumsum(axis=1).round(), axis=1, prepend=0.0)
     program = model.with_starts(model.step(ratio), starts)
-    values = _snapped(program, values[: len(program.cost)])
-    found = model.decisions(values)
-    values = model.values(replace(found, bought=whole_fleet(model.choices, found)))
-    if not program.holds(values, tolerance=_TOLERANCE):
-        bought, solver = model.columns.bought, model.choices.problem.settings.solver.name
-        program = program.fixed(bought, model.decisions(values).bought)
-        flows = solve_program(program, solver, options=_EXACTLY[solver])
-        if flows.values is None:
-            return None
-        values = _snapped(program, flows.values)
-    found = model.decisions(values)
-    needed = replace(
-        found, bought=whole_fleet(model.choices, found), starts=_used_starts(model.choices, found)
+    found = model.decisions(_snapped(program, values[: len(program.cost)]))
+    choices, nearest = model.choices, found.bought.round()
+    fleets = [whole_fleet(choices, found)]
+    busy = choices.trucks_busy(found.flow_kg) * (1 - _TOLERANCE)
+    if 0 < (busy - choices.trucks.serving(nearest)).max(initial=0) < _SLIVER:
+        fleets.append(nearest)
+    for bought in fleets:
+        if plan := _with_fitting_flows(model, program, replace(found, bought=bought)):
+            yield model.values(
+                replace(plan, bought=whole_fleet(choices, plan), starts=_used_starts(choices, plan))
+            )
+
+
+def _with_fitting_flows(model: Model, program: Program, plan: Decisions) -> Decisions | None:
+    """Only if a rule is missed are the flows solved again. Leaving demand unmet keeps that feasible."""
+    if program.holds(model.values(plan), tolerance=_TOLERANCE):
+        return plan
+    arcs, solver = model.choices.arcs, model.choices.problem.settings.solver.name
+    no_trucks = (model.choices.trucks.serving(plan.bought) == 0)[arcs.truck[~arcs.by_pipe]]
+    program = program.fixed(model.columns.bought, plan.bought).fixed(
+        model.columns.flow[~arcs.by_pipe][no_trucks], 0
     )
-    return model.values(needed)
+    values = solve_program(program, solver, options=_EXACTLY[solver]).values
+    return None if values is None else model.decisions(_snapped(program, values))
 
 
 def _snapped(program: Program, values: np.ndarray) -> np.ndarray:
@@ -50,11 +60,8 @@ def _snapped(program: Program, values: np.ndarray) -> np.ndarray:
 
 def whole_fleet(choices: Choices, plan: Decisions) -> np.ndarray:
     """Type x year: purchases that cover the plan's hours, close to its own, and with none to spare."""
-    trucks, busy = choices.trucks, choices.trucks_busy(plan.flow_kg)
-    bought = np.floor(plan.bought + 1e-6)
-    # A sliver of work on a fleet of none is a solver's tolerance; the flows are then solved again.
-    sliver = (busy < 2e-6) & (np.abs(plan.bought - bought).max(initial=0) < 1e-6)
-    spare = trucks.serving(bought) - np.where(sliver, 0, np.ceil(busy * (1 - _TOLERANCE)))
+    trucks, bought = choices.trucks, np.floor(plan.bought + _SLIVER)
+    spare = trucks.serving(bought) - np.ceil(choices.trucks_busy(plan.flow_kg) * (1 - _TOLERANCE))
     for truck, life in enumerate(trucks.lifetime_years):
         for year in range(bought.shape[1]):
             if (lacking := -spare[truck, year]) > 0:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from h2_pipeline.planning.assets import earlier, list_requirements
-from h2_pipeline.planning.model import Choices, Columns, Model, opened_and_ended
+from h2_pipeline.planning.model import Choices, Columns, Model, Rows, opened_and_ended
 from h2_pipeline.planning.program import ABSENT, Builder
 from h2_pipeline.scenario import by_year
 
@@ -11,12 +11,11 @@ from h2_pipeline.scenario import by_year
 def formulate(choices: Choices) -> Model:
     build = Builder()
     columns = _add_columns(build, choices)
+    site_rows = np.maximum(_supply_limits(build, choices, columns), _site_balances(build, choices, columns))
+    rows = Rows(site=site_rows, fleet=_fleet_hours(build, choices, columns))
     for add_family in (
-        _supply_limits,
-        _site_balances,
         _co2_ceilings,
         _pipe_capacities,
-        _fleet_hours,
         _starts_add_up,
         _one_of_each_size,
         _build_limits,
@@ -24,14 +23,14 @@ def formulate(choices: Choices) -> Model:
         _costs,
     ):
         add_family(build, choices, columns)
-    return Model(choices, columns, build.program(), *_denominator(build.column_count, choices, columns))
+    return Model(choices, columns, rows, build.program(), *_denominator(build.column_count, choices, columns))
 
 
 def _add_columns(build: Builder, choices: Choices) -> Columns:
     sites, lines, trucks = choices.sites, choices.lines, choices.trucks
     # A surplus is never of use, but to the printed denominator (see `useful_flow_kg`).
     may_waste = sites.is_demand & choices.problem.settings.printed_equations.denominator
-    lacking = np.ceil(choices.trucks_busy(choices.most_flow_kg)) - trucks.existing
+    lacking = np.ceil(choices.most_busy) - trucks.existing
     since_first = np.maximum.accumulate(lines.may_start, axis=1).cumsum(axis=1)
     most_starts = np.minimum(lines.may_start.cumsum(axis=1), -(-since_first // lines.lifetime_years[:, None]))
     least_starts = lines.must_start.cumsum(axis=1)
@@ -48,14 +47,15 @@ def _add_columns(build: Builder, choices: Choices) -> Columns:
     )
 
 
-def _supply_limits(build: Builder, choices: Choices, columns: Columns) -> None:
+def _supply_limits(build: Builder, choices: Choices, columns: Columns) -> np.ndarray:
     """A supply site ships at most its capacity."""
     sites = choices.sites
     rows = build.rows(np.where(sites.is_supply[:, None], sites.capacity_kg, np.inf))
     build.add(rows[choices.arcs.origin], columns.flow)
+    return rows
 
 
-def _site_balances(build: Builder, choices: Choices, columns: Columns) -> None:
+def _site_balances(build: Builder, choices: Choices, columns: Columns) -> np.ndarray:
     """Arrivals - departures - sales + shortage - surplus = demand, which is zero at a hub."""
     sites, arcs = choices.sites, choices.arcs
     rows = build.rows(np.where(sites.is_supply[:, None], np.inf, sites.demand_kg), equal=True)
@@ -64,6 +64,7 @@ def _site_balances(build: Builder, choices: Choices, columns: Columns) -> None:
     build.add(rows[sites.buyer_site], columns.sold, -1)
     build.add(rows, columns.shortage)
     build.add(rows, columns.surplus, -1)
+    return rows
 
 
 def _co2_ceilings(build: Builder, choices: Choices, columns: Columns) -> None:
@@ -91,12 +92,13 @@ def _pipe_capacities(build: Builder, choices: Choices, columns: Columns) -> None
     build.add(rows[lines.route], ended, line_kg)
 
 
-def _fleet_hours(build: Builder, choices: Choices, columns: Columns) -> None:
+def _fleet_hours(build: Builder, choices: Choices, columns: Columns) -> np.ndarray:
     """A type's work, in truck-years, is at most its trucks in service."""
     arcs, by_road = choices.arcs, ~choices.arcs.by_pipe
     rows = build.rows(choices.trucks.existing)
     build.add(rows[arcs.truck[by_road]], columns.flow[by_road], arcs.trucks_per_kg[by_road, None])
-    build.add(rows[:, :, None], _serving(choices, columns), -1)
+    build.add(rows[:, :, None], _serving(choices, columns), -choices.work_per_truck[:, :, None])
+    return rows
 
 
 def _starts_add_up(build: Builder, choices: Choices, columns: Columns) -> None:

@@ -25,6 +25,7 @@ class Choices:
     lines: Lines
     trucks: Assets
     most_flow_kg: np.ndarray  # arc x year
+    most_busy: np.ndarray  # truck type x year
     discount: np.ndarray  # by year
 
     @cached_property
@@ -40,18 +41,16 @@ class Choices:
     def start_usd(self) -> np.ndarray:
         """Line x year: the present value of all that a start costs, maintenance included."""
         lines = self.lines
-        so_far_usd = np.pad(lines.maintenance_usd * self.discount, ((0, 0), (1, 0))).cumsum(axis=1)
-        opens = np.arange(len(self.discount)) + lines.lead_years[:, None]
-        at_opening, at_end = (
-            np.take_along_axis(so_far_usd, np.minimum(year, len(self.discount)), axis=1)
-            for year in (opens, opens + lines.lifetime_years[:, None])
-        )
-        return (lines.capital_usd + lines.salvage_usd) * self.discount + at_end - at_opening
+        maintenance_usd = lines.over_life(lines.maintenance_usd * self.discount)
+        return (lines.capital_usd + lines.salvage_usd) * self.discount + maintenance_usd
+
+    @property
+    def work_per_truck(self) -> np.ndarray:
+        """Type x year: a truck counts for no more work than there can be, so a sliver needs a whole one."""
+        return np.minimum(self.most_busy, 1)
 
     def trucks_busy(self, flow_kg: np.ndarray) -> np.ndarray:
-        """Type x year: the trucks, in fractions, that these flows keep busy."""
-        of_type = self.arcs.truck == np.arange(len(self.trucks.existing))[:, None]
-        return (of_type * self.arcs.trucks_per_kg) @ flow_kg
+        return self.arcs.trucks_busy(flow_kg, len(self.trucks.existing))
 
 
 def list_choices(problem: Problem) -> Choices:
@@ -59,7 +58,8 @@ def list_choices(problem: Problem) -> Choices:
     arcs = list_arcs(problem, sites)
     most_flow_kg = useful_flow_kg(sites, arcs, lines, waste_counts=settings.printed_equations.denominator)
     discount = discount_factors(rate=settings.discount_rate, years=len(settings.years))
-    return Choices(problem, sites, arcs, lines, list_trucks(settings), most_flow_kg, discount)
+    most_busy = arcs.trucks_busy(most_flow_kg, len(settings.trucks))
+    return Choices(problem, sites, arcs, lines, list_trucks(settings), most_flow_kg, most_busy, discount)
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,14 @@ class Columns:
     bought: np.ndarray  # truck type x year
     # Line x year: the starts so far. A year without a possible start has the column of the year before.
     started: np.ndarray
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The row numbers of the limits that sites compete for."""
+
+    site: np.ndarray  # site x year: a supply site's capacity, or another site's balance
+    fleet: np.ndarray  # truck type x year
 
 
 @dataclass(frozen=True)
@@ -93,6 +101,7 @@ class Model:
 
     choices: Choices
     columns: Columns
+    rows: Rows
     program: Program
     counted: np.ndarray
     counted_constant_kg: float

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from h2_pipeline.planning.backends import Outcome
-from h2_pipeline.planning.cleaning import cleaned
+from h2_pipeline.planning.cleaning import clean_plans
 from h2_pipeline.planning.model import Model
 from h2_pipeline.planning.plan import NoPlanError
 from h2_pipeline.planning.program import Program
 from h2_pipeline.planning.solvers import solve_program
 
 NOTHING = 1e-9  # a plan that delivers less than this share of what could be delivered has no LCOH
-_ROUNDING = 1e-9  # relative error in a solver's objective
+AIM = 0.95  # share of the allowed gap that a step aims for; the rest is room for cleaning the plan
+_ROUNDING = 1e-8  # relative error in a solver's objective
+_CONTRADICTION = 1e-5  # a bound this far above a plan's LCOH is wrong, and not merely rounded
 _TINY_USD_PER_KG = 1e-9  # keeps the gap finite at an LCOH of zero
 
 
@@ -38,8 +40,17 @@ class Search:
     def lower_bound(self) -> float:
         """If cost - q x kg >= slack in every plan, then LCOH >= q + slack / kg, at the least helpful kg."""
         most_kg, least_kg = self.model.most_counted_kg, self.least_counted_kg
-        bound = max(q + slack / (most_kg if slack >= 0 else least_kg) for q, slack in self._proofs)
+        bounds = (q + slack / (most_kg if slack >= 0 else least_kg) for q, slack in self._proofs)
+        # A proof that an actual plan contradicts is worth nothing.
+        bound = max(
+            bound for bound in bounds if bound <= self.lcoh + _CONTRADICTION * abs(bound) + _TINY_USD_PER_KG
+        )
         return self.lcoh if bound >= self.lcoh - _ROUNDING * abs(bound) else bound
+
+    @property
+    def next_ratio(self) -> float:
+        """Just below the best LCOH: a proof of "no gain" there meets the gap, whatever a rival delivers."""
+        return 0.0 if self.best is None else self.lcoh - AIM * self.solver.gap * abs(self.lcoh)
 
     @property
     def gap(self) -> float:
@@ -74,20 +85,20 @@ class Search:
 
     def offer(self, values: np.ndarray | None) -> bool:
         """Keep this plan if it is the best so far. Its fleet may be fractional; its pipelines may not."""
-        if values is not None:
-            values = cleaned(self.model, values, 0.0 if self.best is None else self.lcoh)
-        if values is None:
-            return False
+        before = self.lcoh
+        for plan in () if values is None else clean_plans(self.model, values, self.next_ratio):
+            self._keep_if_best(plan)
+        if self.lcoh < before:
+            self._report()
+        return self.lcoh < before
+
+    def _keep_if_best(self, values: np.ndarray) -> None:
         cost_usd, counted_kg = self.model.program.objective(values), self.model.counted_kg(values)
         if counted_kg <= NOTHING * self.model.most_counted_kg:
             if cost_usd < -_ROUNDING * self._most_revenue_usd:
                 raise NoPlanError("offtake", _BUYERS_PAY_TOO_MUCH)
-            return False
-        if cost_usd / counted_kg >= self.lcoh:
-            return False
-        self.best, self.lcoh = values, cost_usd / counted_kg
-        self._report()
-        return True
+        elif cost_usd / counted_kg < self.lcoh:
+            self.best, self.lcoh = values, cost_usd / counted_kg
 
     def prove(self, ratio: float, bound: float) -> None:
         """Record that no plan has an objective below `bound` in `model.step(ratio)`."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from h2_pipeline.planning.backends import BACKENDS, Outcome, Request
@@ -22,11 +23,17 @@ def solve_program(
     seconds: float = np.inf,
     gap: float = 0.0,
     absolute_gap: float = 0.0,
+    cutoff: float = np.inf,
     start: np.ndarray | None = None,
+    branch_first: ArrayLike = (),
     options: Mapping[str, Any] | None = None,
 ) -> Outcome:
-    """Solve until either gap is met or time is up. `options` are the solver's own parameters."""
+    """Solve until either gap is met or time is up.
+
+    The solver need not look for solutions above `cutoff`. `options` are its own parameters.
+    """
     deadline = time.monotonic() + seconds
+    program = _with_forced_columns_fixed(program)
     scaled = _Scaled.of(program)
     if scaled is None:
         return Outcome(None, np.inf, finished=True)
@@ -36,8 +43,10 @@ def solve_program(
         deadline=deadline,
         gap=gap,
         absolute_gap=absolute_gap / scaled.cost_unit,
+        cutoff=cutoff / scaled.cost_unit,
         constant=scaled.program.constant,
         start=None if start is None else start[scaled.free] / scaled.unit,
+        branch_first=np.flatnonzero(np.isin(scaled.free, branch_first)),
         options=options or {},
     )
     outcome = _through_cvxpy(scaled.program, solver, request)
@@ -45,7 +54,18 @@ def solve_program(
     if outcome.values is not None:
         values = program.lower.copy()
         values[scaled.free] = outcome.values * scaled.unit
-    return replace(outcome, values=values, bound=outcome.bound * scaled.cost_unit)
+    return replace(outcome, values=values, bound=min(outcome.bound * scaled.cost_unit, cutoff))
+
+
+def _with_forced_columns_fixed(program: Program) -> Program:
+    """An equation with one free column settles it. If its bounds forbid that, `_Scaled` finds the row broken."""
+    is_free, equations = program.lower < program.upper, program.matrix[program.equal]
+    rest = program.limit[program.equal] - equations @ np.where(is_free, 0.0, program.lower)
+    free = equations[:, is_free]
+    alone = np.flatnonzero(np.diff(free.indptr) == 1)
+    column = np.flatnonzero(is_free)[free.indices[free.indptr[alone]]]
+    value = np.clip(rest[alone] / free.data[free.indptr[alone]], program.lower[column], program.upper[column])
+    return program.fixed(column[~program.whole[column]], value[~program.whole[column]])
 
 
 def _through_cvxpy(program: Program, solver: str, request: Request) -> Outcome:
