@@ -29,7 +29,12 @@ class StressConfig(dg.Config):
 
 
 @dg.asset(
-    deps=[scenario_file, *COUNTY_TABLES, *PRICE_TABLES],
+    # By default Dagster would look for a scenario of the sweep's name, and refuse a backfill.
+    deps=[
+        dg.AssetDep(scenario_file, partition_mapping=dg.AllPartitionMapping()),
+        *COUNTY_TABLES,
+        *PRICE_TABLES,
+    ],
     partitions_def=SWEEPS,
     group_name="what_if",
     description=TABLES[SWEEP].description,

@@ -11,7 +11,7 @@ from pytest import approx
 from h2_pipeline import cli
 from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline.orchestration.resources import ProjectFolder
-from h2_pipeline.orchestration.sweeps import sweep_files
+from h2_pipeline.orchestration.sweeps import sweep_files, sweep_results
 from h2_pipeline_tests.sweeps.projects import (
     CONDITIONING,
     piped_usd_per_kg,
@@ -89,6 +89,12 @@ def test_bad_input_is_status_2_and_writes_nothing(project, command, arguments, m
     status, _, err = command(*arguments)
     assert (status, message in err) == (2, True), err
     assert not (project.root / "warehouse").exists()
+
+
+def test_a_sweep_needs_no_scenario_partition_of_its_own_name():
+    """Otherwise the UI refuses to backfill it."""
+    mapping = sweep_results.get_partition_mapping(dg.AssetKey(["data_raw", "scenarios"]))
+    assert isinstance(mapping, dg.AllPartitionMapping)
 
 
 def test_a_new_sweep_file_becomes_a_partition(project):

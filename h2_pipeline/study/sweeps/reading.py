@@ -104,8 +104,8 @@ class _SweepFile:
             self.fault(cause, "vary", key)
             return []
         span = Span(given["from"], given["to"])
-        if cause := _span_fault(key, span):
-            self.fault(cause, "vary", key)
+        if wrong := _span_fault(key, span):
+            self.fault(wrong, "vary", key)
             return []
         if sampled:
             if "steps" in given:

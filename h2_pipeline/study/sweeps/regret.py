@@ -27,7 +27,7 @@ class Schedule:
     @classmethod
     def of(cls, plan: Plan) -> Self:
         built = plan.pipelines.loc[~plan.pipelines["existing"].astype(bool), list(Start._fields)]
-        starts = (Start(*ends_and_size, int(year)) for *ends_and_size, year in built.itertuples(index=False))
+        starts = (Start(*row) for row in built.astype({"start_year": int}).itertuples(index=False))
         return cls(tuple(sorted(starts)), plan.sites.set_index("site"))
 
     def held_in(self, case: Prepared) -> Prepared:

@@ -52,10 +52,10 @@ def checked_cases(reader: CaseReader, stress: Stress, sweeps: list[Sweep]) -> li
             reader.check(sweep)
     faults.raise_any()
     cases = [StressCase(name, {}) for name in dict.fromkeys(stress.under)]
-    for sweep in sweeps:
-        named = sweep.name in stress.sweeps
-        for number, varied in sweep.points():
-            cases.append(StressCase(sweep.scenario, varied, *((sweep.name, number) if named else ())))
+    typed, named = (sweeps[:1], sweeps[1:]) if stress.vary else ([], sweeps)
+    cases += [StressCase(grid.scenario, point.varied) for grid in typed for point in grid.points()]
+    for sweep in named:
+        cases += [StressCase(sweep.scenario, varied, sweep.name, number) for number, varied in sweep.points()]
     if not cases:
         raise InputError(Fault(stress.scenario, "", "has no case to be held under; add --under or --vary"))
     if len(cases) > limits.SWEEP_POINTS:
