@@ -19,8 +19,9 @@ class Replication:
     scenarios: set[str]  # those that exist only to answer the paper
     stale: bool
 
-    def reproduced(self, variant: str) -> int:
-        return sum(claim[variant].verdict == "reproduced" for claim in self.claims if variant in claim)
+    def reproduced(self, variant: str) -> list[Any]:
+        rows = (claim[variant] for claim in self.claims if variant in claim)
+        return [row for row in rows if row.verdict == "reproduced"]
 
 
 def read_replication(database: DuckDBPyConnection) -> Replication | None:

@@ -166,7 +166,7 @@ def test_the_replication_is_a_section_and_its_variants_are_not_listed_as_plans(w
         share | published | {"our_value": 0.0, "verdict": "not reproduced", "firm": True},
         share | defaults | {"our_value": 61.0, "verdict": "reproduced", "firm": False},
         peak | published | {"verdict": "undefined", "freshness": "stale"},
-        peak | defaults | {"our_value": 2.5, "verdict": "reproduced", "fit_role": "held out"},
+        peak | defaults | {"our_value": 2.5, "verdict": "reproduced", "fit_role": "fitted to"},
     ]
     save(
         warehouse,
@@ -183,11 +183,11 @@ def test_the_replication_is_a_section_and_its_variants_are_not_listed_as_plans(w
             "Peak trucks Reproduced if near",
             "2.00 times",
             f"{DASH} undefined",
-            "2.50 times reproduced held out",
+            "2.50 times reproduced fitted to",
         ],
     ]
-    assert "0 of 2 claims" in figure(page, "published")
-    assert "2 of 2 claims" in figure(page, "defaults")
+    assert "0 of 2 reproduced Only" in figure(page, "published")
+    assert "2 of 2 reproduced It was fitted to 1 of them." in figure(page, "defaults")
     assert cautions(page) == ["Out of date."]
     assert [option.text for option in page.iter("option")] == ["S1: $2.000/kg"]
 
