@@ -18,6 +18,10 @@ _SETTINGS = """\
 # Dagster's settings for this project. Written once; yours to edit.
 telemetry:
   enabled: false
+# The assets log through Dagster and print nothing. Capturing output costs four processes a run.
+compute_logs:
+  module: dagster._core.storage.noop_compute_log_manager
+  class: NoOpComputeLogManager
 concurrency:
   runs:
     max_concurrent_runs: {runs}

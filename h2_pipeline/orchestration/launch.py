@@ -12,16 +12,18 @@ from dagster._core.errors import DagsterAssetCheckFailedError, DagsterExecutionI
 from h2_pipeline.errors import InputError, RunError
 from h2_pipeline.orchestration.assembly import build_definitions
 from h2_pipeline.orchestration.compute import compute_config
+from h2_pipeline.orchestration.inputs import TABLE_ASSETS, ingest, raw_files
 from h2_pipeline.orchestration.instance import open_instance, owning_runs
 from h2_pipeline.orchestration.partitions import SCENARIOS, register
 from h2_pipeline.orchestration.progress import PROGRESS
-from h2_pipeline.orchestration.scenarios import plan_scenario
+from h2_pipeline.orchestration.scenarios import SCENARIO_ASSETS, plan_scenario
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.solving import AuditError
 from h2_pipeline.study.workers import Workers
 
 OnProgress = Callable[[str, str], None]  # partition, message
 
+_INPUTS = "data_raw/"  # as a label of progress; no scenario can have this name
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 # Lets the UI list the runs of the command line under their jobs, and offer to run them again.
 _LOCATION_TAGS = {".dagster/repository": "__repository__@h2_pipeline", "dagster/code_location": "h2_pipeline"}
@@ -55,10 +57,13 @@ def plan_scenarios(
     on_progress: OnProgress,
     scheduler: str | None = None,
 ) -> dict[str, Exception]:
-    """A run for each scenario, side by side. Returns the error of each that failed."""
+    """One run for the shared inputs, then one for each scenario, side by side. Returns their errors."""
     errors: dict[str, Exception] = {}
     with open_instance(project) as instance, owning_runs(project, instance) as tags:
         register(instance, SCENARIOS, project.scenario_names())
+        on_progress(_INPUTS, "reading")
+        _execute(project, instance, ingest.name, None, {}, tags, assets=_keys(raw_files, *TABLE_ASSETS))
+        on_progress(_INPUTS, "done")
         run_config = {"ops": {"plan": {"config": {"force": force}}}} | compute_config(scheduler)
         task = partial(_plan_one, project, run_config, tags)
         with Workers(workers) as pool:
@@ -78,7 +83,13 @@ def _plan_one(
 ) -> None:
     tell("reading its inputs")
     with open_instance(project) as instance, _forwarding(lambda _, message: tell(message)):
-        _execute(project, instance, plan_scenario.name, name, run_config, tags)
+        _execute(
+            project, instance, plan_scenario.name, name, run_config, tags, assets=_keys(*SCENARIO_ASSETS)
+        )
+
+
+def _keys(*assets: dg.AssetsDefinition) -> list[dg.AssetKey]:
+    return [key for asset in assets for key in asset.keys]
 
 
 @cache
@@ -94,6 +105,7 @@ def _execute(
     run_config: Mapping[str, Any],
     tags: Mapping[str, str],
     raise_on_error: bool = True,
+    assets: Sequence[dg.AssetKey] | None = None,
 ) -> dg.ExecuteInProcessResult:
     try:
         return _job(project, job).execute_in_process(
@@ -101,6 +113,7 @@ def _execute(
             instance,
             partition_key=partition,
             raise_on_error=raise_on_error,
+            asset_selection=assets,
             tags={**_LOCATION_TAGS, **tags},
         )
     except DagsterExecutionInterruptedError:

@@ -180,17 +180,14 @@ plan_scenario = dg.define_asset_job(
     dg.AssetSelection.assets(result_tables).upstream(),
     description="One scenario from the raw files to the warehouse. Start here.",
 )
-definitions = dg.Definitions(
-    assets=[
-        scenario_file,
-        scenario_settings,
-        demand_forecast,
-        hubs,
-        candidate_network,
-        plan,
-        solve_record,
-        result_tables,
-    ],
-    asset_checks=[audit],
-    jobs=[plan_scenario],
-)
+SCENARIO_ASSETS = [
+    scenario_file,
+    scenario_settings,
+    demand_forecast,
+    hubs,
+    candidate_network,
+    plan,
+    solve_record,
+    result_tables,
+]
+definitions = dg.Definitions(assets=SCENARIO_ASSETS, asset_checks=[audit], jobs=[plan_scenario])

@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import time
 from contextlib import suppress
 
 import dagster as dg
@@ -35,7 +36,8 @@ def test_a_run_stopped_in_a_solve_leaves_nothing_behind(project, send, signal_nu
     write_scenario(project, "hard", "extends: _hard\nsolver: {gap: 0}\n")
     run = start(project, "run", "hard")
     try:
-        assert any("$" in line for line in run.stdout), "a first plan shows that the solver is at work"
+        assert any("variables" in line for line in run.stdout)
+        time.sleep(1)  # into the solver's own code
         workers = psutil.Process(run.pid).children()
         send(run.pid, signal_number)
         printed, _ = run.communicate(timeout=60)
@@ -49,7 +51,8 @@ def test_a_run_stopped_in_a_solve_leaves_nothing_behind(project, send, signal_nu
     cli(project, "run", "one_route")
     assert query(project, "SELECT scenario FROM solves") == [("one_route",)]
     with open_instance(project) as instance:
-        statuses = {found.tags["dagster/partition"]: found.status for found in instance.get_runs()}
+        runs = instance.get_runs(dg.RunsFilter(job_name="plan_scenario"))
+    statuses = {found.tags["dagster/partition"]: found.status for found in runs}
     assert statuses == {"hard": dg.DagsterRunStatus.FAILURE, "one_route": dg.DagsterRunStatus.SUCCESS}
 
 

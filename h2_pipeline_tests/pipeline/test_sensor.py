@@ -14,7 +14,11 @@ class Ticks:
         self.definitions, self.instance, self.cursor = build_definitions(project), instance, None
 
     def __call__(self):
-        with dg.build_sensor_context(self.instance, self.cursor, definitions=self.definitions) as context:
+        given = {
+            "definitions": self.definitions,
+            "resources": {"folder": self.definitions.resources["folder"]},
+        }
+        with dg.build_sensor_context(self.instance, self.cursor, **given) as context:
             tick = self.definitions.resolve_sensor_def("changed_files").evaluate_tick(context)
         self.cursor = tick.cursor or self.cursor
         return [request.partition_key or request.job_name for request in tick.run_requests]

@@ -1,0 +1,57 @@
+"""The manual's commands run, and its links lead somewhere."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from h2_pipeline.cli import app
+from h2_pipeline.study.project import Project, create_project
+from h2_pipeline_tests.projects import ENVIRONMENT, query
+
+CHECKOUT = Path(__file__).parents[2]
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    text = (CHECKOUT / "docs" / page).read_text(encoding="utf-8")
+    return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
+
+
+def test_the_tutorial_runs(tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    script = ["bash", "-euc", blocks("tutorial.md", "sh")]
+    done = subprocess.run(
+        script, cwd=tmp_path, env=ENVIRONMENT | {"PATH": path}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert "pipeline.capex_usd_per_km" in done.stdout
+
+    project = Project(tmp_path / "study")
+    lcoh = dict(query(project, "SELECT scenario, lcoh_usd_per_kg FROM summary"))
+    assert lcoh["cheap_pipe"] < lcoh["andalusia"]
+    delivered = "SELECT sum(delivered_kg) FROM balances WHERE scenario = 'andalusia'"
+    assert query(project, delivered) == [(pytest.approx(16 * (4e6 + 40e6 + 0.5e6 + 4e6) / 2),)]
+    assert "Sevilla" in (project.warehouse.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(create_project(tmp_path).root)
+    exec(blocks("commands.md", "python"), {})
+    assert "Madrid" in capsys.readouterr().out
+
+
+def test_every_command_is_in_the_manual():
+    manual = (CHECKOUT / "docs" / "commands.md").read_text(encoding="utf-8")
+    names = [command.name or command.callback.__name__ for command in app.registered_commands]
+    assert [name for name in names if f"`{name}" not in manual] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_the_readme_lists_every_page(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text(encoding="utf-8")
