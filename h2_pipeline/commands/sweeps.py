@@ -26,6 +26,7 @@ Forget = Annotated[bool, typer.Option("--forget", help="Remove its rows. Its sol
 
 _MOST_ROWS = 60
 _MOST_REMARKS = 10
+_LONGEST_NAME = 60
 
 
 def sweep(
@@ -170,20 +171,24 @@ def _show_sweep(asked: "Sweep", rows: "pd.DataFrame") -> None:
 
 
 def _show_stress(rows: "pd.DataFrame") -> None:
-    shown = rows.head(_MOST_ROWS)
+    shown, names = rows.head(_MOST_ROWS), rows["case_name"].copy()
+    for row in rows.index[rows["sweep"].notna() & (names.str.len() > _LONGEST_NAME)]:
+        names[row] = f"{rows['sweep'][row]}, point {rows['point'][row]:.0f}"
     figures = {
         "held $/kg": _cells(shown["held_lcoh_usd_per_kg"], "{:.4f}".format),
         "own $/kg": _cells(shown["own_lcoh_usd_per_kg"], "{:.4f}".format),
         "regret $/kg": _cells(shown["regret_usd_per_kg"], "{:z.4f}".format),
         "share": _cells(shown["regret_share"], "{:z.2%}".format),
-        "PV $M": _cells(shown["regret_usd"] / 1e6, "{:z,.1f}".format),
+        "regret PV $M": _cells(shown["regret_usd"] / 1e6, "{:z,.1f}".format),
         "held unmet kg": _cells(shown["held_unmet_kg"]),
         "own unmet kg": _cells(shown["own_unmet_kg"]),
-        "": _cells(shown["within_gap"], lambda within: "within the gap" * bool(within)),
+        "within gap": _cells(shown["within_gap"], lambda within: "yes" if within else "no"),
     }
-    _show_columns({"under": list(shown["case_name"]), "status": list(shown["status"])}, figures, len(rows))
-    _remark(rows["case_name"], rows["error"], "failed")
-    _remark(rows["case_name"], rows["broken_rules"], "forbids this schedule, so its regret is too low")
+    labels = {"under": list(names.head(_MOST_ROWS)), "status": list(shown["status"])}
+    _show_columns(labels, figures, len(rows))
+    _remark(names, rows["error"], "failed")
+    _remark(names, rows["left_out"], "leaves out what salvage would credit in full")
+    _remark(names, rows["broken_rules"], "forbids this schedule, so its regret is too low")
 
 
 def _cells(values: "pd.Series", text: Callable[[Any], str] = "{:,.0f}".format) -> list[str]:

@@ -89,6 +89,15 @@ def test_a_schedule_that_breaks_a_limit_of_the_case_is_flagged(project):
     assert not row["within_gap"]
 
 
+def test_with_salvage_a_line_that_would_open_too_late_costs_nothing(project):
+    """Trucks are charged the share of their eight years that the one year is."""
+    write(project, "scenarios/slow.yaml", "extends: piped\nsalvage: true\npipeline: {construction_years: 1}")
+    (row,) = stressed(project, "piped", under=["slow"]).to_dict("records")
+    credit_usd = 2 * 173709 * (1 - (1 - 1.066**-1) / (1 - 1.066**-8))
+    assert row["held_lcoh_usd_per_kg"] == approx(trucked_usd_per_kg(1.62) - credit_usd / DEMAND_KG)
+    assert row["left_out"] == "the line from Plant to Station would open in 2031, after 2030"
+
+
 def test_a_schedule_that_does_not_fit_says_why(project):
     places = "site,latitude,longitude,{}\n{},{},-97,2e6"
     write(project, "scenarios/moved.csv", places.format("demand_kg", "Station", 33))

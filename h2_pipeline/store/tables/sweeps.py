@@ -76,6 +76,12 @@ STRESS_RESULTS = Table(
             "The case's build limits, or required or forbidden lines, that the schedule breaks. The own plan "
             "obeys them, so the regret is then too low, and may be negative.",
         ),
+        _optional(
+            "left_out",
+            "VARCHAR",
+            "Lines of the schedule that would open after the case's last year. Salvage credits all of "
+            "their cost, so they change no figure.",
+        ),
         Column("schedule_solve_id", "VARCHAR", "The solve that the schedule comes from."),
         _optional("held_solve_id", "VARCHAR", "The solve with the schedule held."),
         _optional("own_solve_id", "VARCHAR", "The case's own solve."),

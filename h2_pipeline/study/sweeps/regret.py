@@ -10,6 +10,7 @@ from h2_pipeline import planning
 from h2_pipeline.errors import RunError
 from h2_pipeline.network.geometry import geodesic_km
 from h2_pipeline.planning import Plan, Problem, Start
+from h2_pipeline.scenario import Settings
 from h2_pipeline.store import Record
 from h2_pipeline.study.preparing import Prepared
 from h2_pipeline.study.sweeps.batch import NoAnswerError
@@ -35,7 +36,13 @@ class Schedule:
         found = (self._misfit(start, case.problem) for start in self.starts)
         if misfits := list(dict.fromkeys(filter(None, found))):
             raise NoAnswerError(f"the schedule does not fit: {_some(misfits)}")
-        return replace(case, problem=replace(case.problem, fixed_starts=self.starts))
+        starts = tuple(start for start in self.starts if not _too_late(start, case.problem.settings))
+        return replace(case, problem=replace(case.problem, fixed_starts=starts))
+
+    def left_out(self, case: Prepared) -> str | None:
+        """With salvage, a line that serves no year of the horizon costs nothing, so it changes no figure."""
+        late = (_too_late(start, case.problem.settings) for start in self.starts)
+        return "; ".join(filter(None, late)) or None
 
     def _misfit(self, start: Start, problem: Problem) -> str | None:
         settings, ends = problem.settings, [start.origin, start.destination]
@@ -51,9 +58,15 @@ class Schedule:
         if not settings.first_year <= start.start_year <= settings.last_year:
             horizon = f"{settings.first_year} to {settings.last_year}"
             return f"the line from {line} starts in {start.start_year}, outside {horizon}"
-        if (opens := start.start_year + sizes[start.size].construction_years) > settings.last_year:
-            return f"the line from {line} would open in {opens}, after {settings.last_year}"
+        return None if settings.salvage else _too_late(start, settings)
+
+
+def _too_late(start: Start, settings: Settings) -> str | None:
+    opens = start.start_year + settings.pipeline.resolved_sizes()[start.size].construction_years
+    if opens <= settings.last_year:
         return None
+    line = f"{start.origin} to {start.destination}"
+    return f"the line from {line} would open in {opens}, after {settings.last_year}"
 
 
 def broken_rules(case: Prepared, held: Plan) -> str | None:

@@ -16,7 +16,7 @@ from h2_pipeline.study.preparing import Prepared
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.solving import Progress, known_solve, record_solve
 from h2_pipeline.study.survey import Survey
-from h2_pipeline.study.sweeps.batch import Batch, Outcome, error_text, is_breakdown
+from h2_pipeline.study.sweeps.batch import Batch, Job, Outcome, error_text, is_breakdown
 from h2_pipeline.study.sweeps.cases import Case, CaseReader, digest, request_digest
 from h2_pipeline.study.sweeps.designs import Sweep
 from h2_pipeline.study.sweeps.keys import as_typed
@@ -89,7 +89,10 @@ def run_stress(
     fitting = [number for number, outcome in enumerate(held) if isinstance(outcome, Record)]
     best = batch.solve([partial(reader.prepare, cases[number]) for number in fitting], "own plans")
     own = dict(zip(fitting, best, strict=True))
-    found = [_compared(warehouse, reader, case, held[n], own.get(n)) for n, case in enumerate(cases)]
+    found = [
+        _compared(warehouse, schedule, partial(reader.prepare, case), held[number], own.get(number))
+        for number, case in enumerate(cases)
+    ]
     rows = _rows(stress, source, cases, found)
     inputs = reader.inputs(request_digest(*sweeps, more=stress.model_dump()), source.solve_id)
     Shelf(warehouse, STRESS).answer(stress.scenario, stress, rows, inputs)
@@ -97,21 +100,23 @@ def run_stress(
 
 
 def _compared(
-    warehouse: Warehouse, reader: CaseReader, case: Case, held: Outcome, own: Outcome | None
+    warehouse: Warehouse, schedule: Schedule, prepare: Job, held: Outcome, own: Outcome | None
 ) -> dict[str, Any] | Exception:
     if isinstance(held, Exception):
         return held
     assert own is not None
     if isinstance(own, Exception):
         return own
-    broken = broken_rules(reader.prepare(case), warehouse.read_plan(held.solve_id))
+    case = prepare()
+    broken = broken_rules(case, warehouse.read_plan(held.solve_id))
+    remarks = {"broken_rules": broken, "left_out": schedule.left_out(case)}
     sides = {
         f"{side}_{name}": getattr(record, name)
         for side, record in (("held", held), ("own", own))
         for name in ("lcoh_usd_per_kg", "unmet_kg", "gap", "solve_id")
     }
     try:
-        return sides | regret(held=held, own=own, rules_broken=bool(broken)) | {"broken_rules": broken}
+        return sides | regret(held=held, own=own, rules_broken=bool(broken)) | remarks
     except RunError as error:
         return error
 
