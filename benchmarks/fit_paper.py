@@ -24,6 +24,7 @@ from h2_pipeline.study.solving import solve_prepared
 
 TRUCK_USD_PER_KG = (2, 4, 8, 16, 32, 64)  # all below the shortage penalty
 STARTS_PER_YEAR = (1, 2, 3)
+GAP = 0.0001  # plans within the usual 0.1% can differ by a year in a pipeline's opening
 TARGETS = [claim for claim in CLAIMS if claim.fitted_to]
 
 FILE = """\
@@ -36,9 +37,12 @@ trucks:
   tube_trailer: {{conditioning_usd_per_kg: {truck_usd_per_kg}}}
   liquid_truck: {{conditioning_usd_per_kg: {truck_usd_per_kg}}}
   lohc_trailer: {{conditioning_usd_per_kg: {truck_usd_per_kg}}}
+solver:
+  gap: {gap}
 basis:
   pipeline.max_starts_per_year: &fitted "assumed: fitted to the paper's pipeline shares of S2 and S3"
   trucks.*.conditioning_usd_per_kg: *fitted
+  solver.gap: "assumed: as in the fit, whose early shares move within a gap of 0.1%"
 """
 
 
@@ -66,6 +70,7 @@ def miss_points(project: Project, raw: RawData, values: Values) -> float:
     overrides = {
         "trucks.*.conditioning_usd_per_kg": values.truck_usd_per_kg,
         "pipeline.max_starts_per_year": values.starts_per_year,
+        "solver.gap": GAP,
     }
 
     @cache
@@ -90,7 +95,7 @@ def main() -> None:
     print("Fitted to:", ", ".join(f"{claim.name} = {claim.paper_value}" for claim in TARGETS))
     found = search(cache(partial(miss_points, project, RawData(project.data_raw))))
     print("Best:", found)
-    file, text = project.data_raw / "scenarios" / "_fitted.yaml", FILE.format(**found._asdict())
+    file, text = project.data_raw / "scenarios" / "_fitted.yaml", FILE.format(**found._asdict(), gap=GAP)
     if write:
         file.write_text(text, encoding="utf-8")
     elif file.read_text(encoding="utf-8") != text:

@@ -4,13 +4,16 @@ import shutil
 
 import pytest
 
+from h2_pipeline.commands import replication as command
 from h2_pipeline.errors import InputError
-from h2_pipeline.orchestration.launch import run_job
+from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.publishing import publish
 from h2_pipeline.study.replication import replicate
 from h2_pipeline.study.replication.table import SCENARIOS
-from h2_pipeline_tests.projects import cli, edit, project_with, query, write_scenario
+from h2_pipeline.study.solving import record_solve, solve_prepared
+from h2_pipeline.study.survey import Survey
+from h2_pipeline_tests.projects import edit, project_with, query, write_scenario
 
 # Trucks cost $10/kg and a pipeline next to nothing, so the one line is built at once and opens in 2026.
 STAND_IN = """
@@ -31,6 +34,9 @@ DIFFERENT = {
 @pytest.fixture(scope="module")
 def answered(tmp_path_factory):
     project = project_with(tmp_path_factory.mktemp("replication") / "study", "one_route")
+    for entry in project.data_raw.iterdir():
+        if entry.is_dir() and entry.name != "scenarios":
+            shutil.rmtree(entry)  # no stand-in needs the Texas data, and reading it takes time
     case = project.scenario_file("one_route").parent
     (case / "supply.csv").write_text("site,latitude,longitude,capacity_kg\nPlant,29.86,-95.39,1e7\n")
     (case / "demand.csv").write_text("site,latitude,longitude,demand_kg\nTown,29.45,-98.39,2e6\n")
@@ -46,7 +52,8 @@ def answered(tmp_path_factory):
 def project(answered, tmp_path, monkeypatch):
     monkeypatch.delenv("DAGSTER_HOME", raising=False)
     monkeypatch.delenv("H2_PIPELINE_SCHEDULER", raising=False)
-    return Project(shutil.copytree(answered.root, tmp_path / "study"))
+    monkeypatch.chdir(shutil.copytree(answered.root, tmp_path / "study"))
+    return Project.here()
 
 
 def answers(project, variant):
@@ -103,22 +110,17 @@ def test_a_row_is_stale_while_its_inputs_differ_or_its_scenario_is_gone(project)
     assert stale(project) == its_claim
 
 
-def test_the_asset_solves_only_what_is_missing(project):
-    edit(project.scenario_file("S3"), "construction_years: 2", "construction_years: 3")
-    result = run_job(project, "replicate")
-    *before, new = project.warehouse.records()
-    assert (len(before), new.scenario, new.dagster_run_id) == (20, "S3", result.run_id)
-    assert answers(project, "defaults")["S3_share_early"] == (50, "not reproduced")
-
-
-def test_the_command_solves_as_partitions_and_prints_the_table(project):
+def test_the_command_reuses_known_solves_and_materialises_the_asset(project, capsys):
     edit(project.scenario_file("S5"), "scale: 3", "scale: 2")
-    done = cli(project, "replicate", "--reasons")
-    assert [line for line in done.stderr.splitlines() if line.endswith("done")] == ["S5: done"]
-    lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
+    record_solve(project.warehouse, solve_prepared(Survey(project).outcome("S5")))
+    command.replicate(reasons=True)
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert "S4_coverage_below_S1 > 60.0% undefined 0.0% no? 0.0% no? 0.0% no?" in lines
     assert any(line.startswith("defaults: not reproduced. S5 peaks at 4 trucks in 2025") for line in lines)
     assert answers(project, "defaults")["S5_truck_peak_over_S1"] == (2, "not reproduced")
+    assert len(project.warehouse.records()) == 21
+    with open_instance(project) as instance:
+        assert "replication" in {key.to_user_string() for key in instance.all_asset_keys()}
 
 
 def test_missing_and_faulty_scenarios_are_named_before_anything_is_solved(project):

@@ -85,10 +85,13 @@ def test_printed_adds_the_three_equations_and_a_co2_price():
 def test_fitted_adds_two_values_as_the_script_writes_them():
     fitted = changes("fitted_S1", "published_S1")
     starts = fitted.pop("pipeline.max_starts_per_year")
+    gap = fitted.pop("solver.gap")
     [usd] = set(fitted.values())
     assert set(fitted) == {f"trucks.{truck}.conditioning_usd_per_kg" for truck in TRUCKS}
     file = SHIPPED.data_raw / "scenarios" / "_fitted.yaml"
-    assert file.read_text(encoding="utf-8") == FILE.format(truck_usd_per_kg=usd, starts_per_year=starts)
+    assert file.read_text(encoding="utf-8") == FILE.format(
+        truck_usd_per_kg=usd, starts_per_year=starts, gap=gap
+    )
 
 
 @pytest.mark.parametrize("variant", ["published", "printed", "fitted"])

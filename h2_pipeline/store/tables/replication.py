@@ -20,7 +20,12 @@ REPLICATION = Table(
         Column("unit", "VARCHAR", "`%` (64.3 is 64.3%) or `times`."),
         Column("rule", "VARCHAR", "What counts as reproduced, such as `within 5 points of 64.3%`."),
         Column("reason", "VARCHAR", "What in the plans gives our value."),
-        Column("firm", "BOOLEAN", "False if `firmness` may change the verdict.", nullable=True),
+        Column(
+            "firm",
+            "BOOLEAN",
+            "False if the verdict may change within `firmness`; empty if that is not assessed.",
+            nullable=True,
+        ),
         Column("firmness", "VARCHAR", "How far an equally good plan may move the value.", nullable=True),
         Column("fit_role", "VARCHAR", "In the variant `fitted`: `fitted to` or `held out`.", nullable=True),
         Column("scenarios", "VARCHAR", "The scenarios behind the row, separated by `, `."),
