@@ -1,5 +1,6 @@
 """Corridors for a trunk network whose planner gave none."""
 
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
@@ -7,20 +8,43 @@ import numpy as np
 from h2_pipeline.forecast import Market
 from h2_pipeline.network.geometry import FlatMap
 
-_PLANT_LINKS = 3
+_THINNING = 3  # each tier keeps the largest third of the tier before
+_FEWEST_IN_TIER = 3
+_NEAREST = 2
 
 
 def propose_corridors(market: Market) -> list[tuple[str, str]]:
-    """Delaunay neighbours among demand sites, and links from each plant to its nearest and largest."""
-    demand, plants = market.demand.places, market.supply.places
+    """Delaunay neighbours among all demand sites, and again among ever fewer of the largest.
+
+    Neighbours alone would make a line between two cities zigzag through every village, and each leg counts
+    against the build limits. In every tier a plant is linked to its neighbours and to its nearest sites.
+    """
+    total_kg = market.demand.kg.sum(axis=1).sort_index().sort_values(ascending=False, kind="stable")
+    demand, plants = market.demand.places.loc[total_kg.index], market.supply.places.sort_index()
     flat_map = FlatMap(demand)
-    km = flat_map.to_km(demand)
-    corridors = [(demand.index[a], demand.index[b]) for a, b in _neighbours(km)]
-    largest = np.argsort(-market.demand.kg.sum(axis=1).to_numpy(), kind="stable")[:_PLANT_LINKS]
-    for plant, plant_km in zip(plants.index, flat_map.to_km(plants), strict=True):
-        nearest = np.argsort(np.linalg.norm(km - plant_km, axis=1), kind="stable")[:_PLANT_LINKS]
-        corridors += [(plant, demand.index[site]) for site in {*nearest, *largest}]
-    return corridors
+    demand_km, plant_km = flat_map.to_km(demand), flat_map.to_km(plants)
+    corridors = set()
+    for count in _tier_sizes(len(demand)):
+        tier_km = demand_km[:count]
+        corridors |= {(demand.index[a], demand.index[b]) for a, b in _neighbours(tier_km)}
+        corridors |= {(plants.index[a], demand.index[b]) for a, b in _plant_links(plant_km, tier_km)}
+    return sorted(corridors)
+
+
+def _tier_sizes(count: int) -> Iterator[int]:
+    yield count
+    while (count := -(-count // _THINNING)) >= _FEWEST_IN_TIER:
+        yield count
+
+
+def _plant_links(plant_km: np.ndarray, site_km: np.ndarray) -> set[tuple[int, int]]:
+    """Plants are triangulated apart from the sites' own corridors, since nothing passes through a plant."""
+    plants = len(plant_km)
+    links = {(a, b - plants) for a, b in _neighbours(np.vstack([plant_km, site_km])) if a < plants <= b}
+    for plant, km in enumerate(plant_km):
+        nearest = np.argsort(np.linalg.norm(site_km - km, axis=1), kind="stable")[:_NEAREST]
+        links |= {(plant, site) for site in nearest}
+    return links
 
 
 def _neighbours(km: np.ndarray) -> set[tuple[int, int]]:

@@ -13,11 +13,13 @@ from h2_pipeline.planning.ratio import close_gap
 from h2_pipeline.planning.search import Search
 from h2_pipeline.planning.staged import search_in_stages
 from h2_pipeline.planning.tables import plan_tables
+from h2_pipeline.planning.trunk import search_trunk
 
 # What each kind of network tries before `close_gap`, which finishes whatever is left.
 _STRATEGIES: dict[str, Callable[[Search], None]] = {
     "direct": search_in_stages,
     "hubs": search_in_stages,
+    "trunk": search_trunk,
 }
 
 

@@ -1,0 +1,122 @@
+"""Good schedules on a map of any size: short runs of simulated annealing, in a knockout tournament."""
+
+import time
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from h2_pipeline.planning.model import Model
+from h2_pipeline.planning.trunk.moves import Moves
+from h2_pipeline.planning.trunk.running import running_costs
+from h2_pipeline.planning.trunk.schedules import Schedule, Scheduler
+
+_MOVES_PER_CHOICE = 3  # a run's length, for each site, size and year
+_MOST_MOVES = 6000
+# Temperatures are shares of the mean cost of the schedule's lines.
+_FRESH, _REHEATED, _COLD = 0.3, 0.15, 0.01
+_SAMPLE_ERROR = 0.1  # of a change judged by three of its years, as a share of its change in line costs
+_REPRICE = (
+    0.05  # the ratio acts only on the price of shortage; a smaller share of that is not worth new programs
+)
+
+
+class _Priced(NamedTuple):
+    schedule: Schedule
+    lines_usd: float
+    running_usd: np.ndarray  # by year
+
+    @property
+    def usd(self) -> float:
+        return self.lines_usd + self.running_usd.sum()
+
+
+class Tournament:
+    """Short runs often end in a poor layout that no cooling would leave, so many are tried.
+
+    In each round the champion meets the winner of as many fresh runs as it has had itself. The better of
+    every pair is reheated, so the best layouts get the most work.
+    """
+
+    def __init__(self, model: Model) -> None:
+        choices = model.choices
+        self._model, self._random = model, Random(0)
+        self._scheduler = Scheduler(choices)
+        self._moves = Moves(choices, self._scheduler, self._random)
+        choice_count = choices.sites.demand_kg.size * self._scheduler.sizes
+        self._run_length = min(_MOVES_PER_CHOICE * choice_count, _MOST_MOVES)
+        self._least = self._champion = self._scheduler.settle(self._scheduler.least_wish(), self._random)
+        self._rounds, self._ratio, self._deadline = 0, np.inf, 0.0
+
+    def starts(self) -> np.ndarray | None:
+        """The champion's, line x year: at first just the required lines; None if they cannot be placed."""
+        return None if self._champion is None else self._scheduler.starts(self._champion.opens)
+
+    def play(self, ratio: float, deadline: float) -> bool:
+        """One more round, which takes as long as all before it. Whether there is a new champion."""
+        self._deadline = deadline
+        if self._champion is None or self._time_is_up():
+            return False
+        if abs(ratio - self._ratio) > _REPRICE * (
+            self._model.choices.imbalance_usd_per_kg.min() + abs(ratio)
+        ):
+            self._ratio, self._running = ratio, running_costs(self._model, ratio)
+        before, challenger = self._champion, self._winner(max(self._rounds - 1, 0))
+        self._champion = self._match(before, challenger) if self._rounds else challenger
+        self._rounds += 1
+        return not np.array_equal(before.opens, self._champion.opens)
+
+    def _winner(self, rounds: int) -> Schedule:
+        assert self._least is not None
+        if not rounds or self._time_is_up():
+            return self._anneal(self._least, _FRESH)
+        return self._match(self._winner(rounds - 1), self._winner(rounds - 1))
+
+    def _match(self, one: Schedule, other: Schedule) -> Schedule:
+        return self._anneal(min(one, other, key=lambda schedule: self._priced(schedule).usd), _REHEATED)
+
+    def _anneal(self, schedule: Schedule, heat: float) -> Schedule:
+        """The best that a run meets. It cools by its moves or by the clock, whichever runs out first."""
+        began, best = time.monotonic(), self._priced(schedule)
+        now = best
+        for move in range(self._run_length):
+            if self._time_is_up():
+                break
+            done = max(move / self._run_length, (time.monotonic() - began) / (self._deadline - began))
+            line_usd = now.lines_usd / max(np.count_nonzero(now.schedule.opens < self._scheduler.never), 1)
+            now = self._step(now, line_usd * heat * (_COLD / heat) ** done)
+            best = min(best, now, key=lambda priced: priced.usd)
+        return best.schedule
+
+    def _step(self, now: _Priced, temperature_usd: float) -> _Priced:
+        schedule = self._scheduler.settle(self._moves.wish_near(now.schedule), self._random)
+        if schedule is None or not (changed := schedule.opens != now.schedule.opens).any():
+            return now
+        opens, lines_usd = schedule.opens, self._scheduler.cost_usd(schedule.opens)
+        spans = zip(opens[changed].tolist(), now.schedule.opens[changed].tolist(), strict=True)
+        years = sorted({year for span in spans for year in range(*sorted(span))})
+        allowed_usd = temperature_usd * self._random.expovariate(1) - (lines_usd - now.lines_usd)
+        if len(years) > 4:  # most moves are bad, and three years show it
+            sample = [years[0], years[len(years) // 2], years[-1]]
+            rise_usd = np.interp(
+                years, sample, self._running_usd(opens, sample) - now.running_usd[sample]
+            ).sum()
+            if rise_usd > allowed_usd + _SAMPLE_ERROR * abs(lines_usd - now.lines_usd) + temperature_usd:
+                return now
+        running_usd = now.running_usd.copy()
+        running_usd[years] = self._running_usd(opens, years)
+        return (
+            _Priced(schedule, lines_usd, running_usd)
+            if (running_usd - now.running_usd).sum() < allowed_usd
+            else now
+        )
+
+    def _priced(self, schedule: Schedule) -> _Priced:
+        running_usd = self._running_usd(schedule.opens, list(range(self._scheduler.never)))
+        return _Priced(schedule, self._scheduler.cost_usd(schedule.opens), running_usd)
+
+    def _running_usd(self, opens: np.ndarray, years: list[int]) -> np.ndarray:
+        return np.array([self._running[year].usd(opens) for year in years])
+
+    def _time_is_up(self) -> bool:
+        return time.monotonic() >= self._deadline

@@ -1,0 +1,48 @@
+"""What it costs to run a schedule, year by year, fast enough to try thousands a minute."""
+
+import numpy as np
+
+from h2_pipeline.planning.model import Model
+from h2_pipeline.planning.program import ABSENT, Builder
+from h2_pipeline.planning.trunk.loaded import LoadedProgram
+from h2_pipeline.planning.trunk.years import rent_trucks, year_alone
+
+_MOST_REMEMBERED = 20_000  # sets of open lines, for each year
+
+
+class RunningCost:
+    """The formulation's own flows for one year, with rented trucks. An estimate: it never bounds anything."""
+
+    def __init__(self, model: Model, program: LoadedProgram, year: int) -> None:
+        arcs, lines = model.choices.arcs, model.choices.lines
+        flow = model.columns.flow[arcs.by_pipe, year]
+        self._flow, self._route = flow[flow != ABSENT], arcs.route[arcs.by_pipe][flow != ABSENT]
+        self._lines, self._program, self._year = lines, program, year
+        self._room_kg = np.full(len(self._flow), np.inf)
+        self._known: dict[bytes, float] = {}
+
+    def usd(self, opens: np.ndarray) -> float:
+        is_open = opens <= self._year
+        key = np.packbits(is_open).tobytes()
+        if key not in self._known:
+            if len(self._known) >= _MOST_REMEMBERED:
+                self._known.clear()
+            self._known[key] = self._solve(is_open)
+        return self._known[key]
+
+    def _solve(self, is_open: np.ndarray) -> float:
+        lines = self._lines
+        line_kg = (is_open + lines.existing[:, self._year]) * lines.capacity_kg
+        room_kg = np.bincount(lines.route, line_kg)[self._route]
+        changed = room_kg != self._room_kg
+        self._program.cap(self._flow[changed], room_kg[changed])
+        self._room_kg = room_kg
+        cost_usd = self._program.solve()
+        return np.inf if cost_usd is None else cost_usd
+
+
+def running_costs(model: Model, ratio: float) -> list[RunningCost]:
+    build = Builder(model.step(ratio))
+    rent_trucks(build, model)
+    program, years = build.program(), range(len(model.choices.discount))
+    return [RunningCost(model, LoadedProgram(year_alone(program, model, year)), year) for year in years]

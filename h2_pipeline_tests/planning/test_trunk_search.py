@@ -1,0 +1,101 @@
+import time
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+
+from h2_pipeline.planning import NoPlanError, audit_plan, solve_problem, solving
+from h2_pipeline.planning.formulation import formulate
+from h2_pipeline.planning.model import list_choices
+from h2_pipeline.planning.trunk import stages
+from h2_pipeline.planning.trunk.annealing import Tournament
+from h2_pipeline.planning.trunk.moves import Moves
+from h2_pipeline.planning.trunk.schedules import Scheduler
+from h2_pipeline_tests.planning.trunk_maps import FREE_FLOW, random_map
+from h2_pipeline_tests.problems import case_problem
+from h2_pipeline_tests.properties.studies import seeds
+
+
+def outcome(problem):
+    try:
+        plan = solve_problem(problem)
+    except NoPlanError as error:
+        return error.key
+    assert audit_plan(problem, plan) == []
+    assert plan.status == "optimal"
+    return pytest.approx(plan.lcoh_usd_per_kg, rel=1e-4, abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_the_search_ends_where_the_plain_formulation_does(seed, monkeypatch):
+    problem = random_map(seed + 1000).changed({"solver.gap": 1e-5}).problem()
+    monkeypatch.setattr(stages, "_FEW_STARTS", 0)
+    searched = outcome(problem)
+    monkeypatch.delitem(solving._STRATEGIES, "trunk")
+    plain = outcome(problem)
+    assert searched == getattr(plain, "expected", plain)
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_every_schedule_that_a_move_makes_is_lawful_and_rightly_priced(seed):
+    model, random = formulate(list_choices(random_map(seed, sites=7, years=9).problem())), Random(seed)
+    scheduler = Scheduler(model.choices)
+    moves, schedule = (
+        Moves(model.choices, scheduler, random),
+        scheduler.settle(scheduler.least_wish(), random),
+    )
+    if schedule is None:
+        pytest.skip("the required line cannot be placed")
+    rules = rules_on_starts(model)
+    for _ in range(100):
+        schedule = scheduler.settle(moves.wish_near(schedule), random) or schedule
+        values = np.zeros(len(rules.cost) + 1)
+        values[model.columns.started] = scheduler.starts(schedule.opens).cumsum(axis=1)
+        assert rules.holds(values[:-1], tolerance=0)
+        assert (values[:-1] <= rules.upper).all()
+        assert scheduler.cost_usd(schedule.opens) == pytest.approx(rules.cost @ values[:-1])
+
+
+def rules_on_starts(model):
+    program = model.program
+    others = ~np.isin(np.arange(len(program.cost)), model.columns.started)
+    rows = abs(program.matrix) @ others == 0
+    return replace(program, matrix=program.matrix[rows], limit=program.limit[rows], equal=program.equal[rows])
+
+
+def test_annealing_alone_lays_the_shortest_tree_through_a_junction():
+    corners = {
+        "East": (31, -96, 1e6),
+        "West": (31, -98, 1e6),
+        "Junction": (30.5, -97, 0),
+        "Far": (35, -97, 0),
+    }
+    keys = FREE_FLOW | {"last_year": 2034, "pipeline.max_starts_per_year": None}
+    problem = case_problem("one_route", keys, supply={"P": (29, -97, 1e7)}, demand=corners)
+    tournament = Tournament(formulate(list_choices(problem)))
+    for _ in range(3):
+        tournament.play(0.0, time.monotonic() + 600)
+    built = problem.network.pipe_routes[tournament.starts()[:, 0]]
+    assert set(map(frozenset, built[["origin", "destination"]].to_numpy())) == {
+        frozenset(("Junction", end)) for end in ("P", "East", "West")
+    }
+
+
+def test_the_texas_trunk_is_proven_within_three_percent_of_the_best_plan_known():
+    best_known = 0.7185
+    problem = case_problem("texas_trunk", {"solver.gap": 0.03, "solver.time_limit_s": 600})
+    plan = solve_problem(problem)
+    assert audit_plan(problem, plan) == []
+    assert plan.status == "optimal"
+    assert 0.97 * plan.lcoh_usd_per_kg <= plan.lower_bound_usd_per_kg < best_known
+
+
+@pytest.mark.parametrize("seconds", [0.01, 2])
+def test_out_of_time_there_is_a_plan_and_its_gap_is_true(seconds):
+    best_known = 0.5137
+    problem = case_problem("texas_trunk_sizes", {"solver.time_limit_s": seconds})
+    plan = solve_problem(problem)
+    assert audit_plan(problem, plan) == []
+    assert plan.status == "time_limit"
+    assert plan.lower_bound_usd_per_kg < best_known
