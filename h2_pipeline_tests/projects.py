@@ -5,8 +5,10 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import duckdb
+import psutil
 
 from h2_pipeline.study.project import create_project
 from h2_pipeline_tests.problems import CASES
@@ -60,6 +62,12 @@ def start(project, *arguments, **options):
 def query(project, sql, *parameters):
     with duckdb.connect(project.warehouse.database, read_only=True) as database:
         return database.execute(sql, parameters).fetchall()
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def eventually(condition, seconds=180):

@@ -18,6 +18,10 @@ _SETTINGS = """\
 # Dagster's settings for this project. Written once; yours to edit.
 telemetry:
   enabled: false
+nux:
+  enabled: false
+python_logs:
+  python_log_level: INFO
 # The assets log through Dagster and print nothing. Capturing output costs four processes a run.
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager

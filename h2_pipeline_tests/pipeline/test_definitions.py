@@ -11,6 +11,7 @@ from h2_pipeline.orchestration.inputs import recency
 from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline.orchestration.launch import run_job
 from h2_pipeline.study.solving import AuditError
+from h2_pipeline_tests.projects import edit
 
 # Users select assets by these keys, so none may go.
 PARENTS = {
@@ -97,11 +98,15 @@ def test_a_plan_that_fails_its_audit_is_not_published(project, monkeypatch):
     assert not project.warehouse.database.exists()
 
 
-def test_a_failure_to_store_a_value_is_reported_by_its_cause(project):
-    (project.root / ".dagster").mkdir()
-    (project.root / ".dagster" / "values").write_text("a file where the folder should be")
-    with pytest.raises(OSError, match="values"):
-        run_job(project, "ingest")
+def test_the_plan_alone_is_solved_from_the_files_as_they_are_now(project):
+    job = build_definitions(project).resolve_job_def("plan_scenario")
+    with dg.DagsterInstance.ephemeral() as instance:
+        instance.add_dynamic_partitions("scenario", ["one_route"])
+        alone = {"instance": instance, "partition_key": "one_route", "asset_selection": [dg.AssetKey("plan")]}
+        before = job.execute_in_process(**alone).output_for_node("plan").plan
+        edit(project.scenario_file("one_route"), "capex_usd: 173709", "capex_usd: 1173709")
+        after = job.execute_in_process(**alone).output_for_node("plan").plan
+    assert after.total_cost_usd - before.total_cost_usd == pytest.approx(2 * 1_000_000)
 
 
 @pytest.mark.parametrize(

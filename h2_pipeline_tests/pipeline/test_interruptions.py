@@ -13,7 +13,7 @@ import pytest
 from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline.study.workers import WorkerDiedError, Workers
 from h2_pipeline_tests.problems import CASES
-from h2_pipeline_tests.projects import cli, eventually, query, start, write_scenario
+from h2_pipeline_tests.projects import cli, eventually, is_alive, query, start, write_scenario
 
 
 def test_two_first_runs_at_once_both_arrive(project):
@@ -54,12 +54,6 @@ def test_a_run_stopped_in_a_solve_leaves_nothing_behind(project, send, signal_nu
         runs = instance.get_runs(dg.RunsFilter(job_name="plan_scenario"))
     statuses = {found.tags["dagster/partition"]: found.status for found in runs}
     assert statuses == {"hard": dg.DagsterRunStatus.FAILURE, "one_route": dg.DagsterRunStatus.SUCCESS}
-
-
-def is_alive(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
-    return False
 
 
 def invert(number, tell):

@@ -2,6 +2,7 @@ import dagster as dg
 import pytest
 
 from h2_pipeline.orchestration.assembly import build_definitions
+from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline.study.solving import record_solve, solve_prepared
 from h2_pipeline.study.survey import Survey
 from h2_pipeline_tests.projects import edit, write_scenario
@@ -18,7 +19,9 @@ class Ticks:
             "definitions": self.definitions,
             "resources": {"folder": self.definitions.resources["folder"]},
         }
-        with dg.build_sensor_context(self.instance, self.cursor, **given) as context:
+        with dg.build_sensor_context(
+            instance_ref=self.instance.get_ref(), cursor=self.cursor, **given
+        ) as context:
             tick = self.definitions.resolve_sensor_def("changed_files").evaluate_tick(context)
         self.cursor = tick.cursor or self.cursor
         return [request.partition_key or request.job_name for request in tick.run_requests]
@@ -30,7 +33,7 @@ class Ticks:
 
 @pytest.fixture
 def tick(project):
-    with dg.DagsterInstance.ephemeral() as instance:
+    with open_instance(project) as instance:
         yield Ticks(project, instance)
 
 
