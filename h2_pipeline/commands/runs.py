@@ -6,6 +6,7 @@ import typer
 
 from h2_pipeline.commands.terminal import say, show_failure, show_notes, show_table, showing_progress
 from h2_pipeline.errors import Fault, InputError, RunError
+from h2_pipeline.report import wording
 
 if TYPE_CHECKING:
     from h2_pipeline.study.project import Project
@@ -135,7 +136,16 @@ def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -
     header = ["scenario", "status", "LCOH $/kg", "gap", "PV $M", "pipes", "trucks", "unmet kg", "solve"]
     rows = [
         [
-            *(name, status, f"{lcoh:.4f}", f"{gap:.2%}", f"{cost / 1e6:,.1f}", pipes, trucks, f"{kg:,.0f}"),
+            *(
+                name,
+                status,
+                f"{lcoh:.4f}",
+                wording.gap(gap),
+                f"{cost / 1e6:,.1f}",
+                pipes,
+                trucks,
+                f"{kg:,.0f}",
+            ),
             f"{seconds:.1f} s" if name in solved_now else "unchanged",
         ]
         for name, status, lcoh, gap, cost, pipes, trucks, kg, seconds in results

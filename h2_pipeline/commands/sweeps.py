@@ -10,6 +10,7 @@ import typer
 from h2_pipeline.commands.runs import Scheduler, WorkerCount, bring_up_to_date
 from h2_pipeline.commands.terminal import say, show_notes, show_table, showing_progress
 from h2_pipeline.errors import Fault, InputError
+from h2_pipeline.report import wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -156,7 +157,7 @@ def _show_sweep(asked: "Sweep", rows: "pd.DataFrame") -> None:
         varied = {key: [as_typed(point[key]) for point in values] for key in asked.keys}
     figures = {
         "LCOH $/kg": _cells(shown["lcoh_usd_per_kg"], "{:.4f}".format),
-        "gap": _cells(shown["gap"], "{:.2%}".format),
+        "gap": _cells(shown["gap"], wording.gap),
         "PV $M": _cells(shown["total_cost_usd"] / 1e6, "{:,.1f}".format),
         "pipes": _cells(shown["new_pipelines"]),
         "trucks": _cells(shown["trucks_bought"]),
