@@ -50,6 +50,13 @@ class Lines(Assets):
     may_start: np.ndarray  # line x year
     must_start: np.ndarray  # line x year: the fixed starts of a stress test
 
+    def room_kg(self, starts: np.ndarray) -> np.ndarray:
+        """Route x year: the capacity of the lines that these starts, or any of them, put in service."""
+        return self.by_route((self.serving(starts) > 0) * self.capacity_kg[:, None])
+
+    def by_route(self, by_line: np.ndarray) -> np.ndarray:
+        return by_line.reshape(-1, len(self.sizes), by_line.shape[1]).sum(axis=1)
+
 
 @dataclass(frozen=True)
 class Requirement:

@@ -25,7 +25,6 @@ class Request:
     cutoff: float  # only solutions below it are wanted
     constant: float  # of the objective; cvxpy would leave it out of the bound and the gap
     start: np.ndarray | None
-    branch_first: np.ndarray  # columns; only SCIP takes the hint
     options: Mapping[str, Any]
 
     @property
@@ -59,8 +58,6 @@ class _Scip(SCIP):
             for column in np.flatnonzero(request.start):
                 model.setSolVal(start, variables[column], request.start[column])
             model.addSol(start)
-        for column in request.branch_first:
-            model.chgVarBranchPriority(variables[column], 1)
         limits = {"limits/gap": request.gap, "limits/absgap": request.absolute_gap}
         model.setParams({"misc/catchctrlc": False, "limits/time": request.seconds_left} | limits)
         model.setParams(dict(request.options))
@@ -70,25 +67,6 @@ class _Scip(SCIP):
             best = model.getBestSol()
             values = np.array([model.getSolVal(best, variable) for variable in variables])
         bound = np.copysign(np.inf, bound) if model.isInfinity(abs(bound)) else bound
-        import os
-
-        if os.environ.get("H2DBG"):
-            print(
-                "     scip",
-                model.getNVars(False),
-                model.getNConss(False),
-                "->",
-                model.getNVars(),
-                model.getNConss(),
-                "nodes",
-                model.getNTotalNodes(),
-                "it",
-                model.getNLPIterations(),
-                f"t {model.getSolvingTime():.3f} pre {model.getPresolvingTime():.3f}",
-                status,
-            )  # DBG
-        if os.environ.get("H2DBG") == "2":
-            model.writeStatistics("/tmp/solver/stats.txt")  # DBG
         model.freeProb()  # else its memory waits for Python's cycle collector
         return Outcome(values, bound, finished=status in ("optimal", "gaplimit", "infeasible"))
 

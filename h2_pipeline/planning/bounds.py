@@ -23,7 +23,9 @@ def useful_flow_kg(sites: Sites, arcs: Arcs, lines: Lines, *, waste_counts: bool
         most_kg[circling] = _circling_kg(made_kg, arcs.loss[circling])
     else:
         most_kg = np.minimum(most_kg, _wanted_beyond_kg(sites, arcs))
-    most_kg[arcs.by_pipe] = np.minimum(most_kg[arcs.by_pipe], _room_kg(lines)[arcs.route[arcs.by_pipe]])
+    most_kg[arcs.by_pipe] = np.minimum(
+        most_kg[arcs.by_pipe], lines.room_kg(lines.may_start)[arcs.route[arcs.by_pipe]]
+    )
     if np.isinf(most_kg).any():
         cause = "trucks without loss could circle between terminals for ever, so the LCOH has no least value"
         raise NoPlanError("printed_equations.denominator", cause)
@@ -52,12 +54,6 @@ def _wanted_beyond_kg(sites: Sites, arcs: Arcs) -> np.ndarray:
     path_kept = max(least_kept.prod(), 1e-100)  # a path leaves each site at most once
     elsewhere_kg = np.maximum(wanted_kg.sum(axis=0) - wanted_kg[arcs.origin], 0) / path_kept
     return np.where(relays[:, None], elsewhere_kg, wanted_kg[arcs.destination]) / kept[:, None]
-
-
-def _room_kg(lines: Lines) -> np.ndarray:
-    """Route x year: the capacity of every line that could be in service."""
-    room_kg = (lines.serving(lines.may_start) > 0) * lines.capacity_kg[:, None]
-    return room_kg.reshape(-1, len(lines.sizes), room_kg.shape[1]).sum(axis=1)
 
 
 def _reached(sites: Sites, arcs: Arcs, usable: np.ndarray) -> np.ndarray:

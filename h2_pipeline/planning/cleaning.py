@@ -78,8 +78,7 @@ def _used_starts(choices: Choices, plan: Decisions) -> np.ndarray:
     """The plan's starts without those that neither its flows nor a requirement call for."""
     arcs, lines, starts = choices.arcs, choices.lines, plan.starts.copy()
     requirements = list_requirements(choices.problem, lines)
-    room_kg = lines.serving(starts) * lines.capacity_kg[:, None]
-    room_kg = room_kg.reshape(-1, len(lines.sizes), starts.shape[1]).sum(axis=1)
+    room_kg = lines.room_kg(starts)
     carried_kg = np.zeros_like(room_kg)
     np.add.at(carried_kg, arcs.route[arcs.by_pipe], plan.flow_kg[arcs.by_pipe])
     for line, year in np.argwhere((starts > 0) & ~lines.must_start):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from h2_pipeline.planning.assets import earlier, list_requirements
-from h2_pipeline.planning.model import Choices, Columns, Model, Rows, opened_and_ended
+from h2_pipeline.planning.model import Choices, Columns, Model, Rows, opened_and_ended, serving_columns
 from h2_pipeline.planning.program import ABSENT, Builder
 from h2_pipeline.scenario import by_year
 
@@ -73,7 +73,11 @@ def _co2_ceilings(build: Builder, choices: Choices, columns: Columns) -> None:
     rows = build.rows(choices.sites.co2_ceiling_kg - per_truck_kg @ choices.trucks.existing)
     build.add(rows[arcs.destination], columns.flow, arcs.co2_kg_per_kg)
     site, truck = np.nonzero(per_truck_kg)
-    build.add(rows[site, :, None], _serving(choices, columns)[truck], per_truck_kg[site, truck, None, None])
+    build.add(
+        rows[site, :, None],
+        serving_columns(choices.trucks, columns.bought)[truck],
+        per_truck_kg[site, truck, None, None],
+    )
 
 
 def _pipe_capacities(build: Builder, choices: Choices, columns: Columns) -> None:
@@ -84,7 +88,7 @@ def _pipe_capacities(build: Builder, choices: Choices, columns: Columns) -> None
     together = np.add if choices.problem.settings.printed_equations.denominator else np.maximum
     together.at(useful_kg, route, choices.most_flow_kg[arcs.by_pipe])
     line_kg = np.minimum(lines.capacity_kg[:, None], useful_kg[lines.route])
-    existing_kg = (line_kg * lines.existing).reshape(-1, len(lines.sizes), years).sum(axis=1)
+    existing_kg = lines.by_route(line_kg * lines.existing)
     rows = build.rows(np.where(useful_kg > 0, existing_kg, np.inf))
     opened, ended = opened_and_ended(lines, columns.started)
     build.add(rows[route], flow)
@@ -97,7 +101,9 @@ def _fleet_hours(build: Builder, choices: Choices, columns: Columns) -> np.ndarr
     arcs, by_road = choices.arcs, ~choices.arcs.by_pipe
     rows = build.rows(choices.trucks.existing)
     build.add(rows[arcs.truck[by_road]], columns.flow[by_road], arcs.trucks_per_kg[by_road, None])
-    build.add(rows[:, :, None], _serving(choices, columns), -choices.work_per_truck[:, :, None])
+    build.add(
+        rows[:, :, None], serving_columns(choices.trucks, columns.bought), -choices.work_per_truck[:, :, None]
+    )
     return rows
 
 
@@ -149,7 +155,7 @@ def _costs(build: Builder, choices: Choices, columns: Columns) -> None:
     build.charge(earlier(columns.started, 1, ABSENT), -start_usd)
     co2_usd_per_kg = by_year(settings.penalties.co2_usd_per_kg, settings.years) * discount
     truck_co2_usd = np.outer(_co2_kg_per_truck(choices).sum(axis=0), co2_usd_per_kg)
-    build.charge(_serving(choices, columns), truck_co2_usd[:, :, None])
+    build.charge(serving_columns(choices.trucks, columns.bought), truck_co2_usd[:, :, None])
     build.charge_constant((lines.existing * lines.maintenance_usd * discount).sum())
     build.charge_constant((trucks.existing * truck_co2_usd).sum())
 
@@ -165,22 +171,13 @@ def _denominator(count: int, choices: Choices, columns: Columns) -> tuple[np.nda
         counted_once = not sites.is_demand[arcs.origin].any()
         return weights[:-1], 0.0, float((np.minimum(most_kg, made_kg) if counted_once else most_kg).sum())
     weights[columns.shortage] = -choices.discount
-    arriving_kg = np.zeros_like(sites.demand_kg)
-    np.add.at(arriving_kg, arcs.destination, choices.most_flow_kg * (1 - arcs.loss[:, None]))
+    arriving_kg = choices.by_site(arcs.destination, choices.most_flow_kg * (1 - arcs.loss[:, None]))
     most_kg = np.minimum(np.minimum(arriving_kg, sites.demand_kg).sum(axis=0), made_kg)
     return (
         weights[:-1],
         float(sites.demand_kg.sum(axis=0) @ choices.discount),
         float(most_kg @ choices.discount),
     )
-
-
-def _serving(choices: Choices, columns: Columns) -> np.ndarray:
-    """Type x year x year of purchase: the column of those trucks, if they serve in that year."""
-    years = np.arange(len(choices.discount))
-    age = years[:, None] - years
-    serves = (age >= 0) & (age < choices.trucks.lifetime_years[:, None, None])
-    return np.where(serves, columns.bought[:, None, :], ABSENT)
 
 
 def _co2_kg_per_truck(choices: Choices) -> np.ndarray:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from h2_pipeline.planning.arcs import Arcs, list_arcs
 from h2_pipeline.planning.assets import Assets, Lines, earlier, list_lines, list_trucks
@@ -48,6 +49,11 @@ class Choices:
     def work_per_truck(self) -> np.ndarray:
         """Type x year: a truck counts for no more work than there can be, so a sliver needs a whole one."""
         return np.minimum(self.most_busy, 1)
+
+    def by_site(self, site: np.ndarray, amount: np.ndarray) -> np.ndarray:
+        """Site x year: an amount by arc and year, summed over the arcs that have that site at one end."""
+        shape = len(self.sites.names), len(site)
+        return sparse.csc_array((np.ones(len(site)), site, np.arange(len(site) + 1)), shape=shape) @ amount
 
     def trucks_busy(self, flow_kg: np.ndarray) -> np.ndarray:
         return self.arcs.trucks_busy(flow_kg, len(self.trucks.existing))
@@ -118,8 +124,7 @@ class Model:
     def with_starts(self, program: Program, starts: np.ndarray) -> Program:
         """With the pipeline schedule fixed, and no column left for flow in a pipe that is not there."""
         arcs, lines = self.choices.arcs, self.choices.lines
-        serving = lines.serving(starts).reshape(-1, len(lines.sizes), starts.shape[1]).any(axis=1)
-        closed = self.columns.flow[arcs.by_pipe][~serving[arcs.route[arcs.by_pipe]]]
+        closed = self.columns.flow[arcs.by_pipe][lines.room_kg(starts)[arcs.route[arcs.by_pipe]] == 0]
         return program.fixed(self.columns.started, starts.cumsum(axis=1)).fixed(closed, 0.0)
 
     def decisions(self, values: np.ndarray) -> Decisions:
@@ -141,3 +146,10 @@ def opened_and_ended(lines: Lines, started: np.ndarray) -> tuple[np.ndarray, np.
     """Line x year: the columns whose difference is the number of new pipelines in service."""
     ended = earlier(started, lines.lead_years + lines.lifetime_years, ABSENT)
     return earlier(started, lines.lead_years, ABSENT), ended
+
+
+def serving_columns(trucks: Assets, bought: np.ndarray) -> np.ndarray:
+    """Type x year x year of purchase: the column of those trucks, if they serve in that year."""
+    years = np.arange(bought.shape[1])
+    age = years[:, None] - years
+    return np.where((age >= 0) & (age < trucks.lifetime_years[:, None, None]), bought[:, None, :], ABSENT)

@@ -4,29 +4,24 @@ import numpy as np
 
 from h2_pipeline.planning.obstacles import why_nothing_is_delivered, why_rules_conflict
 from h2_pipeline.planning.program import Builder
-from h2_pipeline.planning.search import NOTHING, Search
-from h2_pipeline.planning.solvers import solve_program
-
-_AIM = 0.95  # share of the allowed gap that a step aims for; the rest is room for cleaning the plan
+from h2_pipeline.planning.search import AIM, NOTHING, Search
+from h2_pipeline.planning.solvers import solve_program, too_large
+from h2_pipeline.planning.trucking import by_truck_alone
 
 
 def close_gap(search: Search) -> None:
     """Take steps until the gap is met or time is up. There is a plan afterwards, even if time was up."""
-    model = search.model
-    if search.best is None and not search.done:
-        outcome = search.solve(model.step(0.0), gap=_AIM * search.solver.gap)
+    model, manageable = search.model, not too_large(search.model.program)
+    if search.best is None and manageable and not search.done:
+        outcome = search.solve(model.step(0.0), gap=AIM * search.solver.gap)
         search.offer(outcome.values)
         search.prove(0.0, outcome.bound)
     if search.best is None:
-        find_any_plan(search)
+        _find_any_plan(search)
     exact = False
-    while search.best is not None and not search.done:
-        # Just below the best LCOH, a bound of "no gain" proves the gap whatever a rival plan delivers.
-        allowed = _AIM * search.solver.gap * abs(search.lcoh)
-        ratio, allowed_usd = search.lcoh - allowed, allowed * model.counted_kg(search.best)
-        outcome = search.solve(
-            model.step(ratio), absolute_gap=0.0 if exact else allowed_usd, start=search.best
-        )
+    while manageable and not search.done:
+        ratio, slack_usd = search.next_ratio, 0.0 if exact else search.step_gap_usd
+        outcome = search.solve(model.step(ratio), absolute_gap=slack_usd, start=search.best)
         improved = search.offer(outcome.values)
         search.prove(ratio, outcome.bound)
         if exact and not improved:
@@ -34,13 +29,12 @@ def close_gap(search: Search) -> None:
         exact = not improved
 
 
-def find_any_plan(search: Search) -> None:
-    """A first plan however long it takes, or the reason why there is none."""
-    model, solver = search.model, search.solver.name
-    # At this ratio delivering is worth more than almost any cost.
-    ratio = 1e3 * (1 + model.choices.flow_usd_per_kg.max(initial=0))
+def _find_any_plan(search: Search) -> None:
+    """A first plan however long it takes, by the quickest way that gives one, or the reason for none."""
+    model, choices, solver = search.model, search.model.choices, search.solver.name
+    ratio = 1e3 * (1 + choices.flow_usd_per_kg.max(initial=0))  # delivering is then worth almost any cost
+    search.offer(model.values(by_truck_alone(choices)))
     simple = model.step(ratio).relaxed(model.columns.bought)
-    search.offer(solve_program(model.with_starts(simple, model.choices.lines.must_start), solver).values)
     if search.best is None:
         search.offer(solve_program(simple, solver, gap=0.5).values)
     if search.best is None:

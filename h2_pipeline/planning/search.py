@@ -53,6 +53,26 @@ class Search:
         return 0.0 if self.best is None else self.lcoh - AIM * self.solver.gap * abs(self.lcoh)
 
     @property
+    def allowed_usd(self) -> float:
+        """The gap asked for, as a cost of the best plan."""
+        return (
+            0.0 if self.best is None else self.solver.gap * abs(self.lcoh) * self.model.counted_kg(self.best)
+        )
+
+    @property
+    def step_gap_usd(self) -> float:
+        """The absolute gap to ask of the step at `next_ratio`, so that it mostly ends the search."""
+        least_usd = self.solver.gap * abs(self.lcoh) * self.least_counted_kg
+        return AIM * max(least_usd, self.allowed_usd / 2)
+
+    def enough(self, ratio: float) -> float:
+        """The bound on `model.step(ratio)` that would meet the gap: a solver need not look above it."""
+        if self.best is None:
+            return np.inf
+        most_kg, rise = self.model.most_counted_kg, self.next_ratio - ratio
+        return ratio * most_kg + rise * (most_kg if rise >= 0 else self.least_counted_kg)
+
+    @property
     def gap(self) -> float:
         if self.best is None:
             return np.inf

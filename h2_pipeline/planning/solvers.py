@@ -7,12 +7,12 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from h2_pipeline.planning.backends import BACKENDS, Outcome, Request
 from h2_pipeline.planning.program import Program
 
+_MOST_COLUMNS = 800_000  # SCIP takes about 6 kB for each
 _TYPICAL_COST = 10.0  # far above the solvers' absolute tolerances, far below their rounding errors
 
 
@@ -25,7 +25,6 @@ def solve_program(
     absolute_gap: float = 0.0,
     cutoff: float = np.inf,
     start: np.ndarray | None = None,
-    branch_first: ArrayLike = (),
     options: Mapping[str, Any] | None = None,
 ) -> Outcome:
     """Solve until either gap is met or time is up.
@@ -46,7 +45,6 @@ def solve_program(
         cutoff=cutoff / scaled.cost_unit,
         constant=scaled.program.constant,
         start=None if start is None else start[scaled.free] / scaled.unit,
-        branch_first=np.flatnonzero(np.isin(scaled.free, branch_first)),
         options=options or {},
     )
     outcome = _through_cvxpy(scaled.program, solver, request)
@@ -57,8 +55,13 @@ def solve_program(
     return replace(outcome, values=values, bound=min(outcome.bound * scaled.cost_unit, cutoff))
 
 
+def too_large(program: Program) -> bool:
+    """Whether a solver would run out of memory or patience long before it improved on a plan."""
+    return np.count_nonzero(program.lower < program.upper) > _MOST_COLUMNS
+
+
 def _with_forced_columns_fixed(program: Program) -> Program:
-    """An equation with one free column settles it. If its bounds forbid that, `_Scaled` finds the row broken."""
+    """An equation with one free column settles it. If its bounds forbid that, the row is found broken."""
     is_free, equations = program.lower < program.upper, program.matrix[program.equal]
     rest = program.limit[program.equal] - equations @ np.where(is_free, 0.0, program.lower)
     free = equations[:, is_free]
@@ -78,7 +81,7 @@ def _through_cvxpy(program: Program, solver: str, request: Request) -> Outcome:
     constraints += [program.matrix[at_most] @ x <= program.limit[at_most]] if at_most.any() else []
     problem = cp.Problem(cp.Minimize(program.cost @ x), constraints)
     data, chain, _ = problem.get_problem_data(BACKENDS[solver]())
-    # cvxpy's own statuses do not tell a time-out from a proof, so the outcome is taken as the solver gives it.
+    # cvxpy's statuses do not tell a time-out from a proof, so the outcome is taken as the solver gives it.
     return chain.solve_via_data(problem, data, solver_opts={"request": request})
 
 

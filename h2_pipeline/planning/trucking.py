@@ -6,8 +6,10 @@ import numpy as np
 
 from h2_pipeline.planning.model import Choices, Decisions
 
+_ROUNDING = 1e-10  # share of a plant's capacity
 
-def nothing_delivered(choices: Choices) -> Decisions:
+
+def _nothing_delivered(choices: Choices) -> Decisions:
     sites = choices.sites
     return Decisions(
         flow_kg=np.zeros_like(choices.most_flow_kg),
@@ -19,57 +21,58 @@ def nothing_delivered(choices: Choices) -> Decisions:
     )
 
 
+def by_truck_alone(choices: Choices) -> Decisions:
+    """As much as trucks from the plants can deliver, whatever it costs."""
+    return _topped_up(choices, _nothing_delivered(choices), choices.sites.demand_kg)
+
+
 def within_supply(choices: Choices, plan: Decisions) -> Decisions:
-    """Where a plant ships more than it makes, its trucks to demand sites ship less, all in proportion."""
+    """Where a plant ships more than it makes, its trucks all ship less, and other plants make up for it."""
     sites, arcs = choices.sites, choices.arcs
-    trucked = (~arcs.by_pipe & sites.is_supply[arcs.origin])[:, None] * plan.flow_kg
-    excess_kg = _by_site(choices, arcs.origin, plan.flow_kg) - sites.capacity_kg
-    cut_kg = trucked * _share(np.maximum(excess_kg, 0), _by_site(choices, arcs.origin, trucked))[arcs.origin]
-    missed_kg = _by_site(choices, arcs.destination, cut_kg * (1 - arcs.loss[:, None]))
-    return replace(plan, flow_kg=plan.flow_kg - cut_kg, shortage_kg=plan.shortage_kg + missed_kg)
+    excess_kg = choices.by_site(arcs.origin, plan.flow_kg) - sites.capacity_kg
+    excess_kg *= sites.is_supply[:, None] & (excess_kg > _ROUNDING * sites.capacity_kg)
+    if not excess_kg.any():
+        return plan
+    trucked_kg = ~arcs.by_pipe[:, None] * plan.flow_kg
+    cut_kg = trucked_kg * _share(excess_kg, choices.by_site(arcs.origin, trucked_kg))[arcs.origin]
+    missed_kg = choices.by_site(arcs.destination, cut_kg * (1 - arcs.loss[:, None]))
+    plan = replace(plan, flow_kg=plan.flow_kg - cut_kg, shortage_kg=plan.shortage_kg + missed_kg)
+    return _topped_up(choices, plan, missed_kg)
 
 
-def topped_up(choices: Choices, plan: Decisions, usd_per_kg: np.ndarray) -> Decisions:
-    """Each site that is short calls the cheapest trucks from a plant with hydrogen to spare, in rounds.
+def _topped_up(choices: Choices, plan: Decisions, lacking_kg: np.ndarray) -> Decisions:
+    """Each site calls the cheapest trucks from a plant with hydrogen to spare, in rounds.
 
-    `usd_per_kg` ranks the arcs; an infinite one is not used. The fleet is left for `cleaned` to buy.
+    The trucks themselves are bought when the plan is cleaned.
     """
     sites, arcs = choices.sites, choices.arcs
-    flow_kg, shortage_kg, kept = plan.flow_kg.copy(), plan.shortage_kg.copy(), 1 - arcs.loss
-    spare_kg = sites.capacity_kg - _by_site(choices, arcs.origin, flow_kg)
-    co2_room_kg = sites.co2_ceiling_kg - _by_site(choices, arcs.destination, flow_kg * arcs.co2_kg_per_kg)
-    from_plant = ~arcs.by_pipe & sites.is_supply[arcs.origin]
+    flow_kg, left_kg, kept = plan.flow_kg.copy(), lacking_kg.copy(), 1 - arcs.loss
+    spare_kg = sites.capacity_kg - choices.by_site(arcs.origin, flow_kg)
+    co2_room_kg = sites.co2_ceiling_kg - choices.by_site(arcs.destination, flow_kg * arcs.co2_kg_per_kg)
     arc, year = np.nonzero(
-        (shortage_kg > 0)[arcs.destination] & np.isfinite(usd_per_kg) & from_plant[:, None]
+        (left_kg > 0)[arcs.destination] & (~arcs.by_pipe & sites.is_supply[arcs.origin])[:, None]
     )
-    order = np.argsort(usd_per_kg[arc, year], kind="stable")
+    order = np.argsort(choices.flow_usd_per_kg[arc, year] / kept[arc], kind="stable")
     arc, year = arc[order], year[order]
     for _ in range(sites.is_supply.sum()):  # each round fills a site or empties its plant
         plant, site = arcs.origin[arc], arcs.destination[arc]
-        left = (spare_kg[plant, year] > 1e-9 * sites.capacity_kg[plant, year].clip(1e-9)) & (
-            shortage_kg[site, year] > 0
-        )
-        arc, year = arc[left], year[left]
-        _, first = np.unique(site[left] * len(choices.discount) + year, return_index=True)
+        is_open = (spare_kg > _ROUNDING * sites.capacity_kg)[plant, year] & (left_kg[site, year] > 0)
+        arc, year = arc[is_open], year[is_open]
+        _, first = np.unique(site[is_open] * len(choices.discount) + year, return_index=True)
         called, when = arc[first], year[first]
         at_plant, at_site = (arcs.origin[called], when), (arcs.destination[called], when)
-        co2_kg = shortage_kg[at_site] / kept[called] * arcs.co2_kg_per_kg[called, when]
-        wanted_kg = shortage_kg[at_site] * np.where(co2_kg > 0, _share(co2_room_kg[at_site], co2_kg), 1)
+        co2_kg_per_kg = arcs.co2_kg_per_kg[called, when] / kept[called]
+        co2_kg = left_kg[at_site] * co2_kg_per_kg
+        wanted_kg = left_kg[at_site] * np.where(co2_kg > 0, _share(co2_room_kg[at_site], co2_kg), 1)
         asked_kg = np.zeros_like(spare_kg)
         np.add.at(asked_kg, at_plant, wanted_kg / kept[called])
-        given = _share(spare_kg, asked_kg)
-        delivered_kg = wanted_kg * given[at_plant]
+        granted = _share(spare_kg, asked_kg)
+        delivered_kg = wanted_kg * granted[at_plant]
         flow_kg[called, when] += delivered_kg / kept[called]
-        shortage_kg[at_site] -= delivered_kg
-        co2_room_kg[at_site] -= delivered_kg / kept[called] * arcs.co2_kg_per_kg[called, when]
-        spare_kg -= asked_kg * given
-    return replace(plan, flow_kg=flow_kg, shortage_kg=shortage_kg)
-
-
-def _by_site(choices: Choices, site: np.ndarray, amount: np.ndarray) -> np.ndarray:
-    total = np.zeros_like(choices.sites.demand_kg)
-    np.add.at(total, site, amount)
-    return total
+        left_kg[at_site] -= delivered_kg
+        co2_room_kg[at_site] -= delivered_kg * co2_kg_per_kg
+        spare_kg -= asked_kg * granted
+    return replace(plan, flow_kg=flow_kg, shortage_kg=plan.shortage_kg - lacking_kg + left_kg)
 
 
 def _share(part: np.ndarray, whole: np.ndarray) -> np.ndarray:

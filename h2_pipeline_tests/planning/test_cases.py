@@ -1,4 +1,6 @@
-"""The small reference cases, each made to turn on one rule, with both solvers."""
+"""The reference cases. The small ones each turn on one rule, and are solved with both solvers."""
+
+from itertools import product
 
 import pytest
 
@@ -6,10 +8,10 @@ from h2_pipeline.planning import audit_plan, solve_problem
 from h2_pipeline_tests.problems import CASES, case_problem, expected_range
 
 SMALL = sorted(case.name for case in CASES.iterdir() if case.is_dir() and not case.name.startswith("texas"))
+TEXAS = [f"texas_{name}" for name in ("near", "far_low", "far_high", "slow_build", "hubs", "statewide")]
 
 
-@pytest.mark.parametrize("solver", ["scip", "highs"])
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize(("name", "solver"), [*product(SMALL, ["scip", "highs"]), *product(TEXAS, ["scip"])])
 def test_case_gives_its_expected_lcoh(name, solver):
     problem = case_problem(name, {"solver.name": solver})
     plan = solve_problem(problem)

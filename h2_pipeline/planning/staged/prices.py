@@ -9,8 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from h2_pipeline.planning.model import Choices
+from h2_pipeline.planning.staged.clearing import Offers, clearing_prices
 
-_SHARPEST = 0.002  # the last spread of the smoothed choice, as a share of a typical cost
+_LEAST_USD_PER_KG = 1e-6  # stands in for a typical cost of zero
+_RENT_REACH = 10  # a truck's rent is about a tenth of the cost of a kg, so its band is that much wider
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Band:
 class Guess:
     prices: Prices
     typical_usd_per_kg: float  # of delivering, not discounted
+    least_cost_usd: float  # roughly, in present value
     shortage_likely: bool
 
 
@@ -43,51 +46,65 @@ def truck_usd_per_kg(choices: Choices, truck_usd: np.ndarray) -> np.ndarray:
     return choices.arcs.trucks_per_kg[:, None] * with_pipes[choices.arcs.truck]
 
 
+def full_truck_usd(choices: Choices) -> np.ndarray:
+    """Type x year: at this rent, to buy a truck for one year's work is no dearer."""
+    price_usd = (choices.trucks.capital_usd + choices.trucks.salvage_usd) * choices.discount
+    return price_usd / np.maximum(choices.work_per_truck, 1e-12)
+
+
 def guess_prices(choices: Choices, ratio: float) -> Guess:
     sites, arcs, discount = choices.sites, choices.arcs, choices.discount
     rent_usd, hydrogen = _fair_rent_usd(choices), np.zeros_like(sites.capacity_kg)
+    unmet_usd = np.maximum(choices.imbalance_usd_per_kg + ratio, 0)
+    if not sites.is_supply[arcs.origin].all():  # behind hubs, supply has no price that is easy to guess
+        return Guess(
+            Prices(hydrogen, rent_usd), max(unmet_usd.max(), _LEAST_USD_PER_KG), 0.0, shortage_likely=True
+        )
     usd_per_kg = choices.flow_usd_per_kg + truck_usd_per_kg(choices, rent_usd) / discount
     usd_per_kg[arcs.by_pipe] += _pipe_rent_usd_per_kg(choices)
-    usd_per_kg = np.where(choices.most_flow_kg > 0, usd_per_kg / (1 - arcs.loss[:, None]), np.inf)
-    unmet_usd = np.maximum(choices.imbalance_usd_per_kg + ratio, 0)
-    plants, wanted_kg = np.flatnonzero(sites.is_supply), sites.wanted_kg
-    if not sites.is_supply[arcs.origin].all():  # behind hubs, supply has no price that is easy to guess
-        return Guess(Prices(hydrogen, rent_usd), float(unmet_usd.max()), shortage_likely=True)
-    # Every mode has one arc for each plant and site, in the same order.
-    pairs, by_mode = arcs.by_pipe.sum(), usd_per_kg.reshape(-1, arcs.by_pipe.sum(), len(discount))
-    cheapest, kept = (np.full((len(discount), len(plants), len(wanted_kg)), fill) for fill in (np.inf, 1.0))
-    where = slice(None), np.searchsorted(plants, arcs.origin[:pairs]), arcs.destination[:pairs]
-    cheapest[where] = by_mode.min(axis=0).T
-    kept[where] = 1 - arcs.loss[by_mode.argmin(axis=0).T * pairs + np.arange(pairs)]
-    least_usd = np.minimum(cheapest.min(axis=1).T, unmet_usd)
-    typical = max(float(np.average(least_usd, weights=wanted_kg * discount)), 1e-9)
-    hydrogen[plants] = _clearing_prices(
-        cheapest, kept, wanted_kg.T, sites.capacity_kg[plants].T, unmet_usd, typical
-    ).T
-    short = (least_usd + hydrogen[plants].min(axis=0) > 0.9 * unmet_usd) * wanted_kg
-    return Guess(Prices(hydrogen * discount, rent_usd), typical, short.sum() > 0.01 * wanted_kg.sum())
+    usd_per_kg[choices.most_flow_kg == 0] = np.inf
+    offers, wanted_kg = _best_modes(choices, usd_per_kg, hydrogen), sites.wanted_kg
+    least_usd = np.minimum(offers.usd_per_kg.min(axis=1).T, unmet_usd)
+    typical = max(float(np.average(least_usd, weights=wanted_kg * discount)), _LEAST_USD_PER_KG)
+    hydrogen[sites.is_supply] = clearing_prices(offers, unmet_usd, typical).T
+    if hydrogen.max() > typical:  # dear hydrogen favours the modes that lose little of it
+        offers = _best_modes(choices, usd_per_kg, hydrogen)
+        hydrogen[sites.is_supply] = clearing_prices(offers, unmet_usd, typical).T
+    short_kg = (least_usd + hydrogen[sites.is_supply].min(axis=0) > 0.9 * unmet_usd) * wanted_kg
+    least_cost_usd = typical * float(wanted_kg.sum(axis=0) @ discount)
+    return Guess(
+        Prices(hydrogen * discount, rent_usd),
+        typical,
+        least_cost_usd,
+        short_kg.sum() > 0.01 * wanted_kg.sum(),
+    )
 
 
 def band_around(choices: Choices, guess: Guess, ratio: float, width: float) -> Band:
     """`width` is a share of a typical cost. A hub's band is always as wide as can matter."""
-    import os
-
-    prices, trucks = guess.prices, choices.trucks
+    hydrogen, rent_usd = guess.prices.hydrogen_usd_per_kg, guess.prices.truck_usd
     at_hub = ~(choices.sites.is_supply | choices.sites.is_demand)[:, None]
-    reach = width * guess.typical_usd_per_kg * choices.discount
-    dearest = np.where(
-        at_hub, np.maximum(shortage_usd_per_kg(choices, ratio), 0), prices.hydrogen_usd_per_kg + reach
+    reach, rent_reach = width * guess.typical_usd_per_kg * choices.discount, _RENT_REACH * width
+    highest = np.where(at_hub, np.maximum(shortage_usd_per_kg(choices, ratio), 0), hydrogen + reach)
+    highest_rent_usd = np.minimum(
+        rent_usd * (1 + rent_reach) if width < 1 else np.inf, full_truck_usd(choices)
     )
-    price_usd = (trucks.capital_usd + trucks.salvage_usd) * choices.discount
-    price_usd /= np.maximum(choices.work_per_truck, 1e-12)
-    truck_reach = float(os.environ.get("TW", 10)) * width
     return Band(
-        Prices(np.maximum(prices.hydrogen_usd_per_kg - reach, 0), prices.truck_usd * max(1 - truck_reach, 0)),
-        Prices(
-            dearest,
-            price_usd if truck_reach >= 10 else np.minimum(prices.truck_usd * (1 + truck_reach), price_usd),
-        ),
+        low=Prices(np.maximum(hydrogen - reach, 0), rent_usd * max(1 - rent_reach, 0)),
+        high=Prices(highest, highest_rent_usd),
     )
+
+
+def _best_modes(choices: Choices, usd_per_kg: np.ndarray, hydrogen_usd_per_kg: np.ndarray) -> Offers:
+    """In a direct network every mode has one arc for each plant and site, in the same order."""
+    sites, arcs, years = choices.sites, choices.arcs, np.arange(len(choices.discount))
+    pairs, plants = np.flatnonzero(arcs.by_pipe), np.flatnonzero(sites.is_supply)
+    delivered = (usd_per_kg + hydrogen_usd_per_kg[arcs.origin]) / (1 - arcs.loss[:, None])
+    arc = delivered.reshape(-1, len(pairs), len(years)).argmin(axis=0) * len(pairs) + pairs[:, None]
+    cost, kept = (np.full((len(years), len(plants), len(sites.names)), fill) for fill in (np.inf, 1.0))
+    where = slice(None), np.searchsorted(plants, arcs.origin[pairs]), arcs.destination[pairs]
+    cost[where], kept[where] = usd_per_kg[arc, years].T, 1 - arcs.loss[arc].T
+    return Offers(cost / kept, kept, sites.wanted_kg.T, sites.capacity_kg[plants].T)
 
 
 def _fair_rent_usd(choices: Choices) -> np.ndarray:
@@ -111,37 +128,3 @@ def _pipe_rent_usd_per_kg(choices: Choices) -> np.ndarray:
     rent_usd[lines.serving(lines.must_start) > 0] = 0
     full_kg = np.minimum(lines.capacity_kg[:, None], choices.most_flow_kg[arcs.by_pipe][lines.route])
     return (rent_usd / np.maximum(full_kg, 1e-9)).reshape(-1, len(lines.sizes), horizon).min(axis=1)
-
-
-def _clearing_prices(
-    usd_per_kg: np.ndarray,
-    kept: np.ndarray,
-    wanted_kg: np.ndarray,
-    capacity_kg: np.ndarray,
-    unmet_usd: np.ndarray,
-    typical: float,
-) -> np.ndarray:
-    """Year x plant: prices at which no plant is asked for more than it makes.
-
-    Each site spreads its demand over the plants by a softened least cost. Newton's method follows the prices
-    as the spread shrinks.
-    """
-    price, identity = np.zeros_like(capacity_kg), np.eye(capacity_kg.shape[1])
-    spread = max(unmet_usd.max() / 8, typical)
-    while spread > _SHARPEST * typical:
-        delivered = usd_per_kg + price[:, :, None] / kept
-        least = np.minimum(delivered.min(axis=1), unmet_usd[:, None])
-        weight = np.exp(np.maximum((least[:, None] - delivered) / spread, -50))
-        total = weight.sum(axis=1) + np.exp(np.maximum((least - unmet_usd[:, None]) / spread, -50))
-        share = weight / total[:, None] / kept
-        asked_kg = share * wanted_kg[:, None]
-        excess_kg = asked_kg.sum(axis=2) - capacity_kg
-        slope = identity * (asked_kg / kept).sum(axis=2)[:, None] - asked_kg @ share.transpose(0, 2, 1)
-        moving = (price > 0) | (excess_kg > 0)
-        damping = np.abs(excess_kg * moving).max(axis=1) / 3 + 1e-9 * (wanted_kg.sum(axis=1) + 1)
-        slope = slope * moving[:, :, None] * moving[:, None, :] + identity * damping[:, None, None]
-        price = np.maximum(
-            price + spread * np.linalg.solve(slope, (excess_kg * moving)[:, :, None])[:, :, 0], 0
-        )
-        spread *= 0.8
-    return price

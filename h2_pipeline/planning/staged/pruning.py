@@ -1,117 +1,74 @@
-"""A far smaller relaxation of a direct or hub network.
+"""Which arcs, shortages and starts are of no use while prices stay within a band.
 
-Let a plan buy any amount of hydrogen where trucks leave, and rent any number of trucks, at the high prices
-of a band; and let it sell hydrogen and let out trucks at the low prices. Every real plan is still a plan, so
-the least cost of this market is a valid bound. But now the sites no longer compete: a kg can be moved from
-one arc to another that ends at the same site, and the difference traded. So, without raising that least cost,
+In the market of `relaxation.py`, sites do not compete: a kg can be moved from one arc to another that ends
+at the same site, and the hydrogen and trucks that this takes or frees are traded at prices within the band.
+So any solution can be turned into one that uses only what is kept here, for at most `forgone_usd` more:
 
-- a truck arc or a shortage is dropped if a stand-in is no dearer at every price in the band;
-- a start is dropped if its pipeline cannot save its own cost, even full and at the prices that favour it most.
+1. a start goes if its pipeline, full and at the prices that favour it most, cannot save its own cost;
+2. a truck arc or a shortage goes if a stand-in is no dearer at every price in the band;
+3. where little is at stake, every truck arc but the best goes, and the most that this could cost is counted.
 
-A solution that trades nothing is a real plan.
+A stand-in is a truck arc or a shortage, so it needs no pipeline, and under a CO2 ceiling it emits no more.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from h2_pipeline.planning.assets import list_requirements
-from h2_pipeline.planning.formulation import formulate
-from h2_pipeline.planning.model import Choices, Model
-from h2_pipeline.planning.program import Builder, Program, pick
+from h2_pipeline.planning.model import Choices
 from h2_pipeline.planning.staged.prices import Band, Prices, shortage_usd_per_kg, truck_usd_per_kg
+
+_NONE = -1  # in place of an arc's number
 
 
 @dataclass(frozen=True)
-class Relaxation:
-    model: Model  # of the choices that are left
-    program: Program  # the step, with the market's columns added
-    trades: np.ndarray  # the columns whose use shows that the band is too narrow
-
-    def counted_kg(self, values: np.ndarray) -> float:
-        return self.model.counted_kg(values[: len(self.model.counted)])
-
-    def traded_usd(self, values: np.ndarray) -> float:
-        return float(pick(np.abs(self.program.cost * values), self.trades).sum())
+class Kept:
+    starts: np.ndarray  # line x year
+    truck_arcs: np.ndarray  # arc x year
+    shortages: np.ndarray  # site x year
+    forgone_usd: float
 
 
-def relax(whole: Model, ratio: float, band: Band) -> Relaxation:
-    """A relaxation of `whole.step(ratio)`."""
-    choices = whole.choices
-    arcs, sites = choices.arcs, choices.sites
-    gain_usd_per_kg, kept_trucks, needs_shortage = _compare(choices, ratio, band)
-    lines = replace(choices.lines, may_start=_starts_that_may_pay(choices, gain_usd_per_kg))
-    in_service = (
-        lines.serving(lines.may_start).reshape(-1, len(lines.sizes), len(choices.discount)).any(axis=1)
-    )
-    # A stand-in must be able to take all that its site wants, whatever its plant makes.
-    most_flow_kg = kept_trucks * sites.wanted_kg[arcs.destination] / (1 - arcs.loss[:, None])
-    most_flow_kg[arcs.by_pipe] = choices.most_flow_kg[arcs.by_pipe] * in_service
-    model = formulate(replace(choices, lines=lines, most_flow_kg=most_flow_kg))
-    model = replace(model, most_counted_kg=whole.most_counted_kg)
-    build = Builder(model.step(ratio).fixed(model.columns.shortage[~needs_shortage], 0.0))
-    trades = _open_market(build, model, whole, band)
-    return Relaxation(model, build.program(), trades)
-
-
-def _open_market(build: Builder, model: Model, whole: Model, band: Band) -> np.ndarray:
-    choices, sites, rows = model.choices, model.choices.sites, model.rows
-    arcs, trucks = choices.arcs, choices.trucks
-    last_leg, leaving_kg = sites.is_demand[arcs.destination], np.zeros_like(sites.capacity_kg)
-    np.add.at(leaving_kg, arcs.origin[last_leg], choices.most_flow_kg[last_leg])
-    trading = np.isin(np.arange(len(leaving_kg)), arcs.origin[last_leg])[:, None]
-    at_plant = sites.is_supply[:, None]
-    takes = np.where(at_plant, 1.0, -1.0)  # the sign of a departure in the site's row
-    owned = trucks.serving(pick(model.program.upper, model.columns.bought))
-    offers = (
-        (rows.site, -takes, leaving_kg, band.high.hydrogen_usd_per_kg),
-        (
-            rows.site,
-            takes,
-            trading * np.where(at_plant, sites.capacity_kg, sites.capacity_kg.sum(axis=0)),
-            -band.low.hydrogen_usd_per_kg,
-        ),
-        (rows.fleet, -1.0, choices.trucks_busy(choices.most_flow_kg), band.high.truck_usd),
-        (rows.fleet, 1.0, owned * (band.low.truck_usd > 0), -band.low.truck_usd),
-    )
-    trades = []
-    for row, sign, most, price in offers:
-        trades.append(build.columns(most))
-        build.add(row, trades[-1], sign)
-        build.charge(trades[-1], price)
-    return np.concatenate(trades).ravel()
-
-
-def _compare(choices: Choices, ratio: float, band: Band) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """What each arc may gain on its stand-ins per kg delivered; the truck arcs to keep; the shortages to keep.
-
-    An arc's stand-ins are the truck arc to its site that is cheapest in the middle of the band, the cheapest
-    one from its own origin, and shortage.
-    """
-    arcs, sites = choices.arcs, choices.sites
-    rates = _Rates(choices, band)
+def prune(choices: Choices, ratio: float, band: Band, *, may_forgo_usd: float) -> Kept:
+    """The stand-ins of an arc: its site's best truck arc, the best one from its own origin, and shortage."""
+    arcs, sites, capped = choices.arcs, choices.sites, _ceiling_may_bind(choices)
+    rates = _Rates(choices, band, capped)
     usable = (choices.most_flow_kg > 0) & ~arcs.by_pipe[:, None]
     middle = np.where(usable, rates.dearest + rates.cheapest, np.inf)
     best = _cheapest(middle, arcs.destination, len(sites.names))
     pairs, pair = np.unique(arcs.origin * len(sites.names) + arcs.destination, return_inverse=True)
-    stand_ins = best[arcs.destination], _cheapest(middle, pair, len(pairs))[pair]
     unmet_usd = shortage_usd_per_kg(choices, ratio)
-    only_demand = sites.wanted_kg == sites.demand_kg  # a buyer's kg cannot become shortage
-    gain = np.where(
-        only_demand[arcs.destination] & sites.is_demand[arcs.destination, None],
-        unmet_usd - rates.cheapest,
-        np.inf,
+    may_go_short = sites.is_demand[:, None] & (sites.wanted_kg == sites.demand_kg)  # a buyer's kg may not
+    gain_on_best = rates.most_gain(best[arcs.destination])
+    gain = np.minimum(gain_on_best, rates.most_gain(_cheapest(middle, pair, len(pairs))[pair]))
+    gain = np.minimum(gain, np.where(may_go_short[arcs.destination], unmet_usd - rates.cheapest, np.inf))
+    is_best = best[arcs.destination] == np.arange(len(usable))[:, None]
+    rivals = usable & (gain > 0) & ~is_best
+    settled, forgone_usd = _little_at_stake(choices, np.where(rivals, gain_on_best, 0), may_forgo_usd)
+    always_served = (best != _NONE) & ~capped & (_of(rates.dearest, best) < unmet_usd)
+    return Kept(
+        starts=_starts_that_may_pay(choices, gain),
+        truck_arcs=is_best | (rivals & ~settled[arcs.destination]),
+        shortages=~always_served,
+        forgone_usd=forgone_usd,
     )
-    for stand_in in stand_ins:
-        gain = np.minimum(gain, rates.most_gain(stand_in))
-    beaten = (best >= 0) & np.isinf(sites.co2_ceiling_kg) & (_of(rates.dearest, best) < unmet_usd)
-    return gain, usable & (gain > 0), ~beaten
+
+
+def _ceiling_may_bind(choices: Choices) -> np.ndarray:
+    """Site x year. It cannot if all that the site wants may come by its dirtiest arc."""
+    arcs, sites = choices.arcs, choices.sites
+    capped, dirtiest = np.isfinite(sites.co2_ceiling_kg), np.zeros_like(sites.demand_kg)
+    if not capped.any() or choices.problem.settings.printed_equations.co2:  # then idle trucks emit too
+        return capped
+    np.maximum.at(dirtiest, arcs.destination, arcs.co2_kg_per_kg / (1 - arcs.loss[:, None]))
+    return dirtiest * sites.wanted_kg > sites.co2_ceiling_kg
 
 
 class _Rates:
     """Arc x year: what one kg delivered costs and takes, at the two ends of a band."""
 
-    def __init__(self, choices: Choices, band: Band) -> None:
+    def __init__(self, choices: Choices, band: Band, capped: np.ndarray) -> None:
         self.arcs = arcs = choices.arcs
         per_kg = 1 / (1 - arcs.loss[:, None])
 
@@ -122,19 +79,19 @@ class _Rates:
         self.own = choices.flow_usd_per_kg * choices.discount * per_kg
         self.low, self.high = resources(band.low), resources(band.high)
         self.cheapest, self.dearest = self.own + sum(self.low), self.own + sum(self.high)
-        self.capped_co2 = (
-            arcs.co2_kg_per_kg * per_kg * np.isfinite(choices.sites.co2_ceiling_kg)[arcs.destination]
-        )
+        self.capped_co2_kg = arcs.co2_kg_per_kg * per_kg * capped[arcs.destination] if capped.any() else None
 
     def most_gain(self, stand_in: np.ndarray) -> np.ndarray:
-        """The most that each arc saves on its stand-in, at any prices in the band; infinite without one."""
+        """The most that each arc saves on its stand-in at any prices in the band; infinite without one."""
         gain = _of(self.own, stand_in) - self.own
         for source, low, high in zip((self.arcs.origin, self.arcs.truck), self.low, self.high, strict=True):
             their_high = _of(high, stand_in)
             at_one_price = np.maximum(their_high - high, _of(low, stand_in) - low)
             gain += np.where(source[stand_in] == source[:, None], at_one_price, their_high - low)
-        other = (stand_in >= 0) & (stand_in != np.arange(len(gain))[:, None])
-        return np.where(other & (_of(self.capped_co2, stand_in) <= self.capped_co2), gain, np.inf)
+        fits = (stand_in != _NONE) & (stand_in != np.arange(len(gain))[:, None])
+        if self.capped_co2_kg is not None:
+            fits &= _of(self.capped_co2_kg, stand_in) <= self.capped_co2_kg
+        return np.where(fits, gain, np.inf)
 
 
 def _of(table: np.ndarray, arc: np.ndarray) -> np.ndarray:
@@ -142,24 +99,34 @@ def _of(table: np.ndarray, arc: np.ndarray) -> np.ndarray:
 
 
 def _cheapest(usd: np.ndarray, group: np.ndarray, groups: int) -> np.ndarray:
-    """Group x year: its first arc of least cost, or -1."""
-    least, first = np.full((groups, usd.shape[1]), np.inf), np.full((groups, usd.shape[1]), -1)
+    """Group x year: its first arc of least cost."""
+    least, first = np.full((groups, usd.shape[1]), np.inf), np.full((groups, usd.shape[1]), len(usd))
     np.minimum.at(least, group, usd)
-    arc, year = np.nonzero(((usd == least[group]) & np.isfinite(usd))[::-1])
-    first[group[::-1][arc], year] = len(usd) - 1 - arc
-    return first
+    arc, year = np.nonzero((usd == least[group]) & np.isfinite(usd))
+    np.minimum.at(first, (group[arc], year), arc)
+    return np.where(first < len(usd), first, _NONE)
+
+
+def _little_at_stake(choices: Choices, gain: np.ndarray, budget_usd: float) -> tuple[np.ndarray, float]:
+    """Site x year: the smallest stakes that fit in the budget together, and their sum."""
+    wanted_kg, stake_usd = choices.sites.wanted_kg, np.zeros_like(choices.sites.demand_kg)
+    np.maximum.at(stake_usd, choices.arcs.destination, gain)
+    stake_usd *= wanted_kg
+    order = np.argsort(stake_usd, axis=None, kind="stable")
+    settled = np.zeros(stake_usd.shape, bool)
+    settled.flat[order] = stake_usd.flat[order].cumsum() <= budget_usd
+    return settled, float(stake_usd[settled].sum())
 
 
 def _starts_that_may_pay(choices: Choices, gain_usd_per_kg: np.ndarray) -> np.ndarray:
     """Leaving a start out never breaks a build limit. Required and fixed starts are kept."""
     arcs, lines = choices.arcs, choices.lines
     full_kg = np.minimum(choices.most_flow_kg[arcs.by_pipe][lines.route], lines.capacity_kg[:, None])
-    gain = np.clip(gain_usd_per_kg[arcs.by_pipe], 0, None)[lines.route]
-    unknown = np.isinf(gain)
-    saved_usd = np.where(unknown, 0, gain) * full_kg * (1 - arcs.loss[arcs.by_pipe][lines.route, None])
-    may_pay = (lines.over_life(saved_usd) > choices.start_usd) | (
-        lines.over_life(unknown & (full_kg > 0)) > 0
-    )
+    gain = np.maximum(gain_usd_per_kg[arcs.by_pipe], 0)[lines.route]
+    no_stand_in = np.isinf(gain)
+    saved_usd = np.where(no_stand_in, 0, gain) * full_kg * (1 - arcs.loss[arcs.by_pipe][lines.route, None])
+    may_pay = lines.over_life(saved_usd) > choices.start_usd
+    may_pay |= lines.over_life(no_stand_in & (full_kg > 0)) > 0
     for required in list_requirements(choices.problem, lines):
         may_pay[required.lines] = True
     return lines.must_start | (lines.may_start & may_pay)

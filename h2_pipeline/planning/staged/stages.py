@@ -1,146 +1,122 @@
 """Solve a relaxation, take its bound and its plan, and tighten whatever kept the two apart."""
 
-import os
-import json
+from dataclasses import replace
+
 import numpy as np
 
-from h2_pipeline.planning.backends import scip_without_heuristics
-from h2_pipeline.planning.cleaning import whole_fleet
 from h2_pipeline.planning.model import Decisions
 from h2_pipeline.planning.search import Search
-from h2_pipeline.planning.staged.prices import (
-    Guess,
-    band_around,
-    guess_prices,
-    shortage_usd_per_kg,
-    truck_usd_per_kg,
-)
-from h2_pipeline.planning.staged.pruning import Relaxation, relax
-from h2_pipeline.planning.trucking import topped_up, within_supply
+from h2_pipeline.planning.solvers import too_large
+from h2_pipeline.planning.staged.options import options_for_relaxations
+from h2_pipeline.planning.staged.prices import band_around, guess_prices
+from h2_pipeline.planning.staged.relaxation import Relaxation, relax
+from h2_pipeline.planning.staged.whole_trucks import solve_with_whole_trucks
+from h2_pipeline.planning.trucking import within_supply
 
-E = lambda k, d: type(d)(os.environ.get(k, d))
-_WIDEST = 300.0
+# Widths of the band of prices, as shares of a typical cost.
+_NARROW, _WIDE, _WIDEST = 0.01, 2.0, 200.0
+_WIDENING = 3
+_FEW_SITE_YEARS = 900
+_MOST_PASSES = 12
+# Shares of the allowed gap. What is left over is for rounding up the trucks.
+_FOR_SMALL_STAKES, _FOR_SOLVER = 0.2, 0.5
+_NOTICEABLE = 0.15
 
 
 def search_in_stages(search: Search) -> None:
-    model, choices = search.model, search.model.choices
-    if choices.problem.settings.printed_equations.denominator or not choices.problem.settings.trucks:
-        return
-    ratio, guess = 0.0, guess_prices(choices, 0.0)
-    width = max(min(2.0, (E("W", 900.0) / np.count_nonzero(choices.sites.demand_kg)) ** 2), E("MINW", 0.01))
-    options = {}
-    if search.solver.name == "scip":
-        options = (
-            scip_without_heuristics()
-            | {
-                "separating/maxrounds": 0,
-                "separating/maxroundsroot": 0,
-                "presolving/maxrounds": 0,
-                "presolving/maxrestarts": 0,
-                "misc/usesymmetry": 0,
-                "conflict/enable": False,
-                "branching/relpscost/maxreliable": 1,
-                "branching/relpscost/inititer": 10,
-                "branching/relpscost/initcand": 8,
-                "branching/relpscost/maxlookahead": 3,
-                "propagating/maxrounds": 0,
-                "propagating/maxroundsroot": 0,
-                "limits/nodes": 5000,
-            }
-            | json.loads(E("OPT", "{}"))
-        )
-    if guess.shortage_likely:
-        relaxation = relax(model, ratio, band_around(choices, guess, ratio, width))
-        outcome = search.solve(relaxation.program.relaxed(), options=options)
-        if (
-            outcome.values is not None
-            and (kg := relaxation.counted_kg(outcome.values)) > 0.01 * model.most_counted_kg
-        ):
-            search.prove(ratio, outcome.bound)
-            ratio = outcome.bound / kg
-            guess = guess_prices(choices, ratio)
-    for _ in range(12):
-        if search.done or width > _WIDEST:
-            return
-        relaxation = relax(model, ratio, band_around(choices, guess, ratio, width))
-        program, bought = relaxation.program, relaxation.model.columns.bought
-        cutoff = (
-            np.inf
-            if search.best is None
-            else model.step(ratio).objective(search.best)
-            - 0.9 * search.solver.gap * abs(search.lcoh) * model.counted_kg(search.best)
-        )
+    # Pruning rests on a surplus being of no use, which the printed denominator undoes.
+    if not search.done and not search.model.choices.problem.settings.printed_equations.denominator:
+        _Relaxations(search).run()
+    if not search.done:
+        solve_with_whole_trucks(search)
+
+
+class _Relaxations:
+    """Each has a fractional fleet, which is rounded up for its plan."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.model, self.choices = search, search.model, search.model.choices
+        self.options = options_for_relaxations(search.solver.name)
+        # Many small sites hold prices steady, so a narrow band is then both right and worth its pruning.
+        site_years = np.count_nonzero(self.choices.sites.demand_kg)
+        self.width = float(np.clip((_FEW_SITE_YEARS / site_years) ** 2, _NARROW, _WIDE))
+        self._aim_at(0.0)
+
+    def run(self) -> None:
+        search = self.search
+        if self.guess.shortage_likely:
+            self._aim_roughly()
+        for _ in range(_MOST_PASSES):
+            relaxation = self._relaxation()
+            values = self._solve(relaxation)
+            if values is None or search.best is None or search.done:
+                return
+            noticeable_usd = _NOTICEABLE * search.allowed_usd
+            off_aim = self._lost_by_aim_usd(relaxation.counted_kg(values)) > noticeable_usd
+            too_narrow = relaxation.traded_usd(values) > noticeable_usd and self.width < _WIDEST
+            if too_narrow:
+                self._replan_flows(relaxation.model.decisions(values))
+                self.width *= _WIDENING
+            if search.done or not (off_aim or too_narrow):
+                return
+            if off_aim:
+                self._aim_at(search.next_ratio)
+
+    def _aim_at(self, ratio: float) -> None:
+        self.ratio, self.guess = ratio, guess_prices(self.choices, ratio)
+
+    def _aim_roughly(self) -> None:
+        """Find the LCOH with fractions of pipelines. A step near the true LCOH saves a second one."""
+        most_kg = self.model.most_counted_kg
+        for _ in range(_MOST_PASSES):
+            relaxation, before = self._relaxation(), self.ratio
+            outcome = self.search.solve(relaxation.program.relaxed(), options=self.options)
+            self.search.prove(before, outcome.bound)
+            if outcome.values is None or not outcome.finished:
+                return
+            delivered = max(relaxation.counted_kg(outcome.values) / most_kg, 0.01)
+            self._aim_at(before + (outcome.bound / most_kg - before) / delivered)
+            if abs(self.ratio - before) * (1 - delivered) <= 0.1 * abs(self.ratio):
+                return
+
+    def _lost_by_aim_usd(self, counted_kg: float) -> float:
+        """A step's bound is exact only at the true LCOH, or if the plan delivers what the bound assumes."""
+        search = self.search
+        assumed_kg = self.model.most_counted_kg if self.ratio < search.lcoh else search.least_counted_kg
+        return abs((search.next_ratio - self.ratio) * (assumed_kg - counted_kg))
+
+    def _relaxation(self) -> Relaxation:
+        band = band_around(self.choices, self.guess, self.ratio, self.width)
+        may_forgo_usd = _FOR_SMALL_STAKES * self.search.solver.gap * self.guess.least_cost_usd
+        return relax(self.choices, self.model.most_counted_kg, self.ratio, band, may_forgo_usd=may_forgo_usd)
+
+    def _solve(self, relaxation: Relaxation) -> np.ndarray | None:
+        search, program = self.search, relaxation.program.relaxed(relaxation.model.columns.bought)
+        if too_large(program):
+            return None
         outcome = search.solve(
-            program.relaxed(bought), gap=E("G", 0.6) * search.solver.gap, cutoff=cutoff, options=options
+            program,
+            seconds=0.9 * search.seconds_left,  # the rest is for making a good plan of its solution
+            gap=_FOR_SOLVER * search.solver.gap,
+            cutoff=search.enough(self.ratio),
+            options=self.options,
         )
-        search.prove(ratio, outcome.bound)
-        if outcome.values is None:
-            return
-        plan = relaxation.model.decisions(outcome.values)
-        search.offer(model.values(_repaired(search, guess, ratio, plan)))
-        if search.done or search.best is None:
-            return
-        allowed_usd = search.solver.gap * abs(search.lcoh) * model.counted_kg(search.best)
-        lacking_kg = model.most_counted_kg - relaxation.counted_kg(outcome.values)
-        if os.environ.get("H2DBG"):
-            print(
-                "     ",
-                width,
-                ratio,
-                search.lcoh,
-                "gap",
-                search.gap,
-                "traded",
-                relaxation.traded_usd(outcome.values) / allowed_usd,
-                "lack",
-                abs(search.lcoh - ratio) * lacking_kg / allowed_usd,
-            )
-        if abs(search.lcoh - ratio) * lacking_kg > 0.2 * allowed_usd:
-            ratio = search.next_ratio
-            guess = guess_prices(choices, ratio)
-        elif relaxation.traded_usd(outcome.values) > 0.1 * allowed_usd:
-            width *= 3
-        else:
-            start = outcome.values.copy()
-            start[bought[bought >= 0]] = whole_fleet(choices, plan)[bought >= 0]
-            fixed = relaxation.model.with_starts(program, plan.starts.round())
-            o2 = options | json.loads(E("OPT2", '{"limits/nodes": 100}'))
-            better = search.solve(
-                fixed, gap=0.3 * search.solver.gap, start=start, options=o2 if options else {}
-            )
-            if better.values is not None:
-                search.offer(
-                    model.values(_repaired(search, guess, ratio, relaxation.model.decisions(better.values)))
-                )
-                start = better.values
-            if os.environ.get("H2DBG"):
-                print(
-                    "      fixed pipes gap",
-                    search.gap,
-                    "bound gain",
-                    (better.bound - outcome.bound) / allowed_usd,
-                )
-            if not search.done:
-                better = search.solve(
-                    program, gap=0.9 * search.solver.gap, start=start, options=json.loads(E("OPT3", "{}"))
-                )
-                search.prove(ratio, better.bound)
-                if better.values is not None:
-                    search.offer(
-                        model.values(
-                            _repaired(search, guess, ratio, relaxation.model.decisions(better.values))
-                        )
-                    )
-            return
+        search.prove(self.ratio, outcome.bound)
+        self._offer(relaxation, outcome.values)
+        return outcome.values
 
+    def _replan_flows(self, plan: Decisions) -> None:
+        """Prices are much easier to guess once the pipelines are known. This gives a plan, but no bound."""
+        starts = plan.starts > 0.5
+        choices = replace(
+            self.choices, lines=replace(self.choices.lines, may_start=starts, must_start=starts)
+        )
+        band = band_around(choices, guess_prices(choices, self.ratio), self.ratio, _NARROW)
+        may_forgo_usd = _FOR_SMALL_STAKES * self.search.allowed_usd / 2
+        relaxation = relax(choices, self.model.most_counted_kg, self.ratio, band, may_forgo_usd=may_forgo_usd)
+        self._offer(relaxation, self.search.solve(relaxation.program.relaxed(), options=self.options).values)
 
-def _repaired(search: Search, guess: Guess, ratio: float, plan: Decisions) -> Decisions:
-    choices = search.model.choices
-    if choices.problem.settings.network != "direct":
-        return plan
-    usd_per_kg = choices.flow_usd_per_kg * choices.discount + truck_usd_per_kg(
-        choices, guess.prices.truck_usd
-    )
-    usd_per_kg /= 1 - choices.arcs.loss[:, None]
-    usd_per_kg[usd_per_kg >= shortage_usd_per_kg(choices, ratio)] = np.inf
-    return topped_up(choices, within_supply(choices, plan), usd_per_kg)
+    def _offer(self, relaxation: Relaxation, values: np.ndarray | None) -> None:
+        if values is not None:
+            plan = within_supply(self.choices, relaxation.model.decisions(values))
+            self.search.offer(self.model.values(plan))

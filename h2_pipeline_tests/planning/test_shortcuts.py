@@ -1,0 +1,76 @@
+"""The staged search may only ever be faster: its bounds are held against solves that take no shortcut."""
+
+import numpy as np
+import pytest
+
+from benchmarks.baseline import solve_plainly
+from benchmarks.cases import variation
+from h2_pipeline.planning import NoPlanError, audit_plan, solve_problem
+from h2_pipeline.planning.formulation import formulate
+from h2_pipeline.planning.model import list_choices
+from h2_pipeline.planning.solvers import solve_program
+from h2_pipeline.planning.staged.prices import Band, Prices, band_around, guess_prices
+from h2_pipeline.planning.staged.relaxation import relax
+from h2_pipeline_tests.problems import case_problem, expected_range
+from h2_pipeline_tests.properties.studies import random_study, seeds
+
+LAST_YEARS = {"first_year": 2046}
+
+
+def least(program):
+    return solve_program(program, "highs").bound
+
+
+def assert_relaxes(model, ratio, bands, forgone_share):
+    """With fractional trucks on both sides, which makes the comparison both sharper and quicker."""
+    true_usd = least(model.step(ratio).relaxed(model.columns.bought))
+    for band in bands:
+        budget_usd = forgone_share * min(abs(true_usd), 1e15)
+        relaxation = relax(model.choices, model.most_counted_kg, ratio, band, may_forgo_usd=budget_usd)
+        bound_usd = least(relaxation.program.relaxed(relaxation.model.columns.bought))
+        assert bound_usd <= true_usd + 1e-6 * abs(true_usd) + 1e-6
+
+
+@pytest.mark.parametrize("seed", [seed for seed in seeds(45) if seed % 3 != 2])  # the third is a trunk
+def test_any_band_gives_a_valid_bound(seed):
+    random, study = np.random.default_rng(seed), random_study(seed)
+    try:
+        model = formulate(list_choices(study.changed({"printed_equations.denominator": False}).problem()))
+    except NoPlanError:
+        pytest.skip("the study is refused before it is formulated")
+    ratio = random.choice([0, 2.0])
+    guess = guess_prices(model.choices, ratio)
+    bands = [band_around(model.choices, guess, ratio, width) for width in (0, 0.05, 2)]
+    shapes = guess.prices.hydrogen_usd_per_kg.shape, guess.prices.truck_usd.shape
+    low = Prices(random.uniform(0, 0.3, shapes[0]), random.uniform(0, 2e4, shapes[1]))
+    bands.append(Band(low, Prices(low.hydrogen_usd_per_kg + random.uniform(0, 3), low.truck_usd * 3)))
+    assert_relaxes(model, ratio, bands, forgone_share=random.choice([0, 0.02]))
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_bounds_hold_where_plants_compete_for_counties(seed):
+    model = formulate(list_choices(variation(seed, {"first_year": 2048, "salvage": True})))
+    bands = [band_around(model.choices, guess_prices(model.choices, 0), 0, width) for width in (0.02, 2)]
+    assert_relaxes(model, 0, bands, forgone_share=0.01 * (seed % 2))
+
+
+@pytest.mark.parametrize("seed", seeds(5))
+def test_other_counties_and_prices_agree_with_the_plain_transcription(seed):
+    problem = variation(seed, LAST_YEARS)
+    plan, plain = (
+        solve_problem(problem),
+        solve_plainly(variation(seed, LAST_YEARS | {"solver.name": "highs"})),
+    )
+    assert plan.status == "optimal"
+    assert plan.lower_bound_usd_per_kg <= plain.lcoh_usd_per_kg * (1 + 1e-6)
+    assert plain.lower_bound_usd_per_kg <= plan.lcoh_usd_per_kg * (1 + 1e-6)
+    assert audit_plan(problem, plan) == []
+
+
+def test_nearly_all_of_the_statewide_model_is_pruned():
+    model = formulate(list_choices(case_problem("texas_statewide")))
+    band = band_around(model.choices, guess_prices(model.choices, 0), 0, width=0.02)
+    program = relax(model.choices, model.most_counted_kg, 0, band, may_forgo_usd=0).program
+    assert np.count_nonzero(program.lower < program.upper) < len(model.program.cost) / 5
+    optimum, _ = expected_range("texas_statewide", gap=0)
+    assert least(program.relaxed()) / model.most_counted_kg == pytest.approx(optimum, rel=1e-3)
