@@ -34,6 +34,7 @@ _COLUMNS = {
 }
 _KEY = ["series", "frequency", "date"]
 _USD_PER_LITRE_RANGE = (0.02, 10.0)  # outside it, the unit is surely wrong
+_DEAREST_US_USD_PER_LITRE = 2.25  # $8.52 a gallon
 _NO_PRICE = frozenset({".", "-", "--", "na", "n/a", "#n/a", "w"})  # publishers' marks for a missing week
 _UNIT_HINT = "name the column usd_per_gallon or usd_per_litre"
 
@@ -78,12 +79,20 @@ def _prices(file: DataFile, header: Header) -> pd.DataFrame:
     table.raise_faults()
     if frame.empty:
         file.note("a table in it holds no prices")
+    _note_gallon_prices(file, frame)
     heading = header.keys[header.positions(FUEL_NAMES)["date"]]
     frequencies = {
         series: frequency_of(rows["date"].dt.date, spellings, heading)
         for series, rows in frame.groupby("series")
     }
     return _dated_by_period(frame.assign(frequency=frame["series"].map(frequencies)))
+
+
+def _note_gallon_prices(file: DataFile, frame: pd.DataFrame) -> None:
+    dear = frame[frame["usd_per_litre"] > _DEAREST_US_USD_PER_LITRE]
+    if series := [name for name in dear["series"].unique() if EIA_KEY.search(name)]:
+        above = f"above ${_DEAREST_US_USD_PER_LITRE:.2f} a litre"
+        file.note(f"{listed(series)} has prices {above}; if they are for a gallon, say so in the heading")
 
 
 def _note_unread_columns(file: DataFile, header: Header, read: list[int]) -> None:

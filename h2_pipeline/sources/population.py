@@ -12,13 +12,15 @@ from h2_pipeline.sources.folders import DataFile, Reading, finished, read_kind
 from h2_pipeline.sources.kinds import POPULATION_NAMES, PROJECTED, Kind, july_columns
 from h2_pipeline.sources.overlaps import settled
 from h2_pipeline.sources.quotes import listed
+from h2_pipeline.sources.tables import unread
 from h2_pipeline.sources.tables.cells import key_of, shown
-from h2_pipeline.sources.tables.layout import Header, Names
+from h2_pipeline.sources.tables.layout import Header, Names, footnotes
 from h2_pipeline.sources.tables.numbers import Quantity
 from h2_pipeline.sources.tables.table import YEAR, Table
-from h2_pipeline.sources.vintages import read_vintages
+from h2_pipeline.sources.vintages import read_vintages, years_in
 
 PEOPLE = Quantity(least=1, most=1e9, whole=True)
+_SCALE = r"\bin (thousands|millions)\b|[(\[](thousands?|millions?|'?(1,?)?000'?s?)[)\]]"
 _COLUMNS = {
     "fips": "str",
     "county": "str",
@@ -52,8 +54,8 @@ def read_population(data_raw: Path, counties: pd.DataFrame) -> Reading:
 def people_table(header: Header, names: Names) -> Table:
     """The rows that count people of all ages."""
     table = Table(header, names)
-    if scale := re.search(r"\bin (thousands|millions)\b", header.title, re.IGNORECASE):
-        table.refuse(None, f"the title says {scale[0]!r}; give the population in people")
+    if scale := re.search(_SCALE, f"{header.title} {footnotes(header)}", re.IGNORECASE):
+        table.refuse(None, f"its title or a footnote says {scale[0]!r}; give the population in people")
     if "age_group" in table:
         table.keep(key_of(group) in ("all_ages", "all", "total") for group in table.texts("age_group"))
     return table
@@ -63,13 +65,11 @@ def with_years_as_rows(table: Table, file: DataFile) -> None:
     if "year" in table and "population" in table:
         return
     header = table.header
-    read, dated = july_columns(header), header.years(lambda _: True)
-    for position, key in enumerate(header.keys):
-        before, after = read.get(position - 1, 0), read.get(position + 1, 0)
-        if position not in dated and (after - before == 2 or ("july" in key and (before or after))):
-            table.refuse(None, f"column {position + 1} stands among the years, but names none")
-    if unread := [shown(header.labels[i]) for i, year in dated.items() if year not in read.values()]:
-        file.note(f"not population on 1 July, so left out: {listed(unread)}")
+    read = july_columns(header)
+    unread.refuse_lost_years(table, read)
+    labels = [label for i in unread.unread_figures(table, read) for label in header.labels[i : i + 1]]
+    if lost := [shown(label) for label in labels if set(years_in(label)) - set(read.values())]:
+        file.note(f"not population on 1 July, so left out: {listed(lost)}")
     table.unpivot(read, "population")
 
 
@@ -88,10 +88,13 @@ def read_county_years(file: DataFile, table: Table, counties: pd.DataFrame) -> p
 
 def _observations(file: DataFile, header: Header, counties: pd.DataFrame) -> pd.DataFrame:
     table = people_table(header, POPULATION_NAMES)
+    about = " ".join([header.title, *header.keys]).casefold()
+    row_count = len(table)
     _drop_projected_rows(table, file)
+    if len(table) == row_count and _standing(about) is _Standing.COMPILED:
+        _refuse_projections_in_footnotes(table)
     frame = read_county_years(file, table, counties)
     _refuse_future(table, frame)
-    about = " ".join([header.title, *header.keys]).casefold()
     frame = frame.assign(
         vintage=read_vintages(table, "vintage", otherwise=_vintage(header, frame)),
         is_intercensal=["intercensal" in about + text.casefold() for text in table.texts("vintage")],
@@ -106,11 +109,16 @@ def _drop_projected_rows(table: Table, file: DataFile) -> None:
     """Some files run on from estimates into projections, and tell them apart in a column of their own."""
     for position, label in enumerate(table.header.labels):
         if not re.search(r"\d", label):
-            table.name_column("remark", position)
-            is_projected = [bool(PROJECTED.search(str(cell))) for cell in table.cells("remark")]
+            is_projected = [bool(PROJECTED.search(str(cell))) for cell in table.column(position)]
             if any(is_projected):
                 file.note(f"{sum(is_projected):,} rows that {shown(label)} marks as projected are left out")
                 table.keep(not projected for projected in is_projected)
+
+
+def _refuse_projections_in_footnotes(table: Table) -> None:
+    """Which figures the note means cannot be told, and none of them may pass for an observation."""
+    if word := PROJECTED.search(footnotes(table.header)):
+        table.refuse(None, f"a footnote says {word[0]!r}; remove the projected figures, and then the note")
 
 
 def _refuse_future(table: Table, frame: pd.DataFrame) -> None:

@@ -10,7 +10,9 @@ import pandas as pd
 from h2_pipeline import limits
 from h2_pipeline.errors import Fault, InputError
 from h2_pipeline.sources.coordinates import COORDINATE_NAMES, read_coordinates
-from h2_pipeline.sources.tables.cells import key_of, shown
+from h2_pipeline.sources.site_units import YEARLY, refuse_other_units
+from h2_pipeline.sources.tables import unread
+from h2_pipeline.sources.tables.cells import shown
 from h2_pipeline.sources.tables.finding import only_header
 from h2_pipeline.sources.tables.layout import Header, Names
 from h2_pipeline.sources.tables.numbers import Quantity
@@ -18,13 +20,8 @@ from h2_pipeline.sources.tables.table import YEAR, Table
 
 Amount = Literal["demand_kg", "capacity_kg"]
 
-_KG = Quantity(most=1e15, unit=r"kg(?: ?(?:/|per) ?(?:year|yr|y|a))?")
-_YEARLY = ("", "_per_year", "_per_yr", "_per_y", "_per_a", "_year", "_yr", "_a_year")
-_OTHER_UNIT = re.compile(
-    r"\b(tonnes?|tons?|kt|mt|thousands?|millions?|lbs?|pounds|[mgt]wh|mmbtu|n?m3)\b|\(t\)|\bt/"
-    r"|(/|\bper )(day|d|week|month|hour|h)\b|\bdaily\b",
-    re.IGNORECASE,
-)
+_KG = Quantity(most=1e15, unit=r"kg(?: ?(?:/|per) ?(?:year|yr|y|a))?", is_large=True)
+_TWIN_DEGREES = 0.1
 
 
 def read_sites(path: Path, amount: Amount) -> pd.DataFrame:
@@ -40,6 +37,7 @@ def read_extra_demand(path: Path) -> pd.DataFrame:
 def _read(path: Path, amount: Amount, *, needs_place: bool) -> pd.DataFrame:
     table = _site_table(path, amount, needs_place=needs_place)
     sites = table.texts("site", required=True)
+    _refuse_commented_out(table, sites)
     latitudes, longitudes = read_coordinates(table, may_be_empty=not needs_place)
     has_years = any(table.texts("year"))
     frame = table.frame(
@@ -68,7 +66,7 @@ def _site_table(path: Path, amount: Amount, *, needs_place: bool) -> Table:
         "site": ("site_name", "name", "plant", "station", "county"),
         **COORDINATE_NAMES,
         "year": ("years", "yr", "calendar_year"),
-        amount: [f"{stem}{per}" for stem in (amount, f"annual_{amount}", f"{word}_in_kg") for per in _YEARLY],
+        amount: [f"{stem}{per}" for stem in (amount, f"annual_{amount}", f"{word}_in_kg") for per in YEARLY],
         "unit": ("units",),
     }
     needed = ["site", "latitude", "longitude"] if needs_place else ["site"]
@@ -83,24 +81,19 @@ def _site_table(path: Path, amount: Amount, *, needs_place: bool) -> Table:
     header = only_header(path, missing, prefer=["demand"] if word == "demand" else ["supply", "capacity"])
     table = Table(header, names)
     _refuse_past(path, len({str(cell).strip() for cell in table.cells("site")}), limits.SITES, "sites")
-    _refuse_other_units(table, amount)
+    refuse_other_units(table, is_headed_kg=amount in table)
+    unread.refuse_lookalike_rows(table, year_columns(header))
     if amount not in table:
         _refuse_unread_years(table, year_columns(header), amount)
+        unread.refuse_lost_years(table, year_columns(header))
         table.unpivot(year_columns(header), amount)
     elif year_columns(header):
         table.refuse(None, f"has both {amount} and a column for each year; keep one or the other")
     else:
         table.refuse_misspelt(["year", "latitude", "longitude"])
+        if "year" not in table:
+            unread.refuse_unnamed_years(table)
     return table
-
-
-def _refuse_other_units(table: Table, amount: Amount) -> None:
-    """Bare years as headings carry no unit, so a title or a unit column may be all that gives it."""
-    if amount not in table and (other := _OTHER_UNIT.search(table.header.title)):
-        table.refuse(None, f"the title says {other[0]!r}, but amounts must be in kg a year")
-    for number, unit in zip(table.row_numbers, table.texts("unit"), strict=True):
-        if re.search(r"[^\W\d]", unit) and key_of(unit) not in {f"kg{per}" for per in _YEARLY}:
-            table.refuse(number, f"the unit is {shown(unit)}, but amounts must be in kg a year")
 
 
 def _refuse_unread_years(table: Table, read: dict[int, int], amount: Amount) -> None:
@@ -118,11 +111,17 @@ def _refuse_past(path: Path, count: int, limit: int, what: str) -> None:
 
 def _refuse_twins(table: Table, places: pd.DataFrame) -> None:
     """Austin and AUSTIN on one spot would count one site's amount twice."""
-    first: dict[tuple[str, float, float], str] = {}
+    first: dict[str, tuple[str, float, float]] = {}
     for site, latitude, longitude, row in places[["site", "latitude", "longitude", "row"]].to_numpy():
-        other = first.setdefault((site.casefold(), latitude, longitude), site)
-        if other != site:
+        other, north, east = first.setdefault(site.casefold(), (site, latitude, longitude))
+        if other != site and max(abs(latitude - north), abs(longitude - east)) < _TWIN_DEGREES:
             table.refuse(row, f"{shown(site)} is also spelled {shown(other)}; use one spelling")
+
+
+def _refuse_commented_out(table: Table, sites: list[str]) -> None:
+    for number, site in zip(table.row_numbers, sites, strict=True):
+        if re.match(r"(#|//) ?[^\W\d]", site):
+            table.refuse(number, f"{shown(site)} looks commented out; delete the row, or the mark")
 
 
 def _refuse_strays(table: Table, places: pd.DataFrame) -> None:

@@ -91,6 +91,13 @@ def test_each_layout_gives_only_texas_counties_on_1_july(tmp_path, write, counti
         ("Population, in thousands\ncounty,2023\nHarris,4800\n", "give the population in people"),
         ("county,2023\nHarris,4800.25\n", "is not a whole number"),
         ("county,2020,2O21,2022\nHarris,5,6,7\n", "column 3 stands among the years"),
+        ("county,2022,2O21,2020\nHarris,5,6,7\n", "column 3 stands among the years"),
+        ("county,2020,2021,2O22\nHarris,5,6,7\n", "column 4 stands among the years"),
+        ("county,2019,2O20,2O21,2022\nHarris,5,6,7,8\n", "column 3 stands among the years"),
+        ({"S": [["county", 2020, 2021], ["Harris", 5, 6, 7]]}, "column 4 stands among the years"),
+        ("Population (000s)\ncounty,2023\nHarris,4800\n", "give the population in people"),
+        ("county,2023\nHarris,4800\nNote: figures in thousands\n", "give the population in people"),
+        ("county,2023,2024\nHarris,5,6\nNote: 2024 is projected\n", "a footnote says 'projected'"),
         ("county,year,population\nHarris,2023,5\n48201,2023,6\n", "row 3: Harris, 2023"),
         ("county,2020,2090\nHarris,5,6\n", "2090 is yet to come"),
         ("county,jan1_2025_pop_est\nHarris,5\n", "a column for each 1 July"),
@@ -100,6 +107,18 @@ def test_each_layout_gives_only_texas_counties_on_1_july(tmp_path, write, counti
 def test_faulty_population_is_refused(tmp_path, write, refusal, counties, content, cause):
     write("population/p.csv", content)
     assert cause in refusal(read_population, tmp_path, counties)
+
+
+def test_a_year_under_the_wrong_merged_heading_is_left_out_with_a_note(tmp_path, write, counties):
+    rows = [
+        ["Geographic Area", "April 1, 2020 Census", "", "Population Estimate (as of July 1)"],
+        ["", "", 2019, 2018],
+        [".Harris County, Texas", 7, 6, 5],
+    ]
+    write("population/reversed.xlsx", {"S": rows})
+    reading = read_population(tmp_path, counties)
+    assert people(reading) == {("48201", 2018): 5}
+    assert any("left out" in note and "2019" in note for note in reading.notes)
 
 
 def test_the_newest_vintage_wins_whatever_the_files_are_called(tmp_path, write, counties):

@@ -229,3 +229,10 @@ def test_a_national_wage_never_stands_in_for_texas(tmp_path, write):
 def test_faulty_wages_are_refused(tmp_path, write, refusal, content, cause):
     write("wages/w.dat", content)
     assert cause in refusal(read_wages, tmp_path)
+
+
+@pytest.mark.parametrize(("heading", "is_noted"), [("usd_per_litre", True), ("usd_per_gallon", False)])
+def test_a_gallon_price_under_a_litre_heading_is_noted(tmp_path, write, heading, is_noted):
+    write("fuel_prices/p.csv", f"date,series,{heading}\n2024-01-01,EMD_EPD2D_PTE_R30_DPG,3.65\n")
+    notes = read_fuel_price_series(tmp_path).notes
+    assert any("if they are for a gallon" in note for note in notes) == is_noted

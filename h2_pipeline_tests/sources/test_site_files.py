@@ -49,6 +49,8 @@ SAME_TABLE = {
     "titles with commas": "Demand, draft, 2030\nBy us, for you, today\n\n" + EUROPEAN,
     "footnotes": CLEAN
     + "\n* provisional\nSource: our survey, 2024\nAll amounts are rounded, and some estimated\n",
+    "other units in passing": "For 3 million cars\n" + CLEAN + "Source: converted from tonnes\n",
+    "a column passed over, twice": HEADER.replace("\n", ",rank\n") + BODY.replace("\n", ",7\n") * 2,
     "empty rows": HEADER + ",,,,\n\n" + BODY + " \n,,,,\n",
     "headings as words": " Site , LATITUDE,Longitude,Year, Demand (kg/year) \n" + BODY,
     "row of units": HEADER + ",deg,deg,,kg\n" + BODY,
@@ -84,6 +86,35 @@ REFUSED = {
     "other unit in a row": (HEADER + ",,,,tonnes\n" + BODY, "row 2: demand_kg 'tonnes' is not a number"),
     "other unit in a title": ("Demand in tonnes\n" + WIDE.format("2030,2040"), "the title says 'tonnes'"),
     "other unit in a column": ("site,lat,lon,unit,2030\nA,30,-97,t,5\n", "row 2: the unit is 't'"),
+    "other unit in brackets": ("Demand [t]\n" + WIDE.format("2030,2040"), "the title says '[t]'"),
+    "other unit abbreviated": ("Demand, ktpa\n" + WIDE.format("2030,2040"), "the title says 'ktpa'"),
+    "thousands in a title": ("Demand (000 kg)\n" + WIDE.format("2030,2040"), "the title says '000 kg'"),
+    "monthly amounts": ("Monthly demand\n" + WIDE.format("2030,2040"), "the title says 'Monthly'"),
+    "title against the heading": ("Demand in tonnes\n" + CLEAN, "the title says 'tonnes'"),
+    "other unit in a footnote": (
+        WIDE.format("2030,2040") + "Note: all in tonnes",
+        "a footnote says 'tonnes'",
+    ),
+    "other unit in a sheet's name": (
+        {"Notes": [["By us"]], "tonnes": [["site", "lat", "lon", 2030], ["A", 30, -97, 5]]},
+        "the sheet's name says 'tonnes'",
+    ),
+    "mistyped year heading": (WIDE.format("2030,2O40"), "column 5 stands among the years"),
+    "range of years": (WIDE.format("2030,2031-2040"), "its heading '2031-2040' is no year"),
+    "blank year heading": ("site,lat,lon,2030,,2040\nA,30,-97,1,9,2\n", "column 5 stands among the years"),
+    "years under another name": ("site,lat,lon,Jahr,demand_kg\nA,30,-97,2040,5\n", "'Jahr', holds years"),
+    "equal amounts of two sectors": (
+        "site,lat,lon,sector,demand_kg\nA,30,-97,bus,5\nA,30,-97,truck,5\n",
+        "row 3: differs from row 2 only in a column that is not read ('truck' against 'bus')",
+    ),
+    "thousands beside pasted coordinates": (
+        "site;lat;lon;demand_kg\nA;36.72;-4.42;512.345\n",
+        "could be 512.345 or 512345",
+    ),
+    "thousands points among commas": (HEADER + "A,36.72,-4.42,2030,500.000\n", "could be 500 or 500000"),
+    "row commented out": (CLEAN + "# Waco,31.5,-97.1,2030,5\n", "row 6: '# Waco' looks commented out"),
+    "two spellings nearby": (CLEAN + "EL PASO,31.76,-106.48,2035,7\n", "also spelled 'El Paso'"),
+    "last row cut to a firm's name": (CLEAN + "Acme Inc.,,,,", "row 6: demand_kg is empty"),
     "supply for demand": (WIDE.format("capacity_kg_2030,capacity_kg_2040"), "no column 'demand_kg'"),
     "odd year heading": (WIDE.format("2030,2040 est."), "call it 2040"),
     "one year twice": (WIDE.format("2030,2030"), "two columns for one year"),
@@ -214,6 +245,7 @@ def test_numbers_survive_every_convention(write):
     generator = random.Random(7)
     for thousands, decimal in [(",", "."), (".", ","), (" ", ","), ("'", "."), ("", ",")] * 4:
         amounts = [round(10 ** generator.uniform(0, 9), generator.choice([0, 2, 3])) for _ in range(5)]
+        amounts.append(0.5)  # which shows the decimal mark
         marks = str.maketrans({",": thousands, ".": decimal})
         spelled = [f"{amount:,}".removesuffix(".0").translate(marks) for amount in amounts]
         rows = "".join(f"S{i};30{decimal}5;-97;{text}\n" for i, text in enumerate(spelled))

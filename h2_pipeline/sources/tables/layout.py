@@ -14,6 +14,7 @@ Names = Mapping[str, Collection[str]]  # a column's name here -> the other headi
 
 _NOTE_LABEL = re.compile(r"(data )?(source|note|footnote)s?( \d)?:|[*†‡#]+ ", re.IGNORECASE)
 _NOTE_MARK = re.compile(r"[*†‡#¹²³`]|[(\[]\w[)\]]|\d[/)] ")
+_ABBREVIATED = re.compile(r"\b(Co|Corp|Inc|Ltd|St|[A-Z]\.[A-Z])\.$")  # the end of a name
 _TOTAL = re.compile(r"(grand )?(totals?|sum)\b.{0,20}", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(?:19|20|21|22)\d\d(?!\d)")
 _UNIT_WORDS = {"", "deg", "degree", "degrees", "n", "e", "year", "yr", "per", "a", "people", "persons"}
@@ -115,6 +116,12 @@ def body(header: Header) -> list[tuple[int, Row]]:
     return rows[:-1] if len(rows) > 1 and _is_total(rows[-1][1], [row for _, row in rows[:-1]]) else rows
 
 
+def footnotes(header: Header) -> str:
+    """The text below the table."""
+    rows = header.sheet.rows[header.end :]
+    return " ".join(text_of(cell) for _, row in rows[_first_footnote(rows) :] for cell in row)
+
+
 def _first_footnote(rows: list[tuple[int, Row]]) -> int:
     """A row that only lost its values is no footnote: a note is marked, worded as one, or set apart."""
     start = len(rows)
@@ -124,7 +131,8 @@ def _first_footnote(rows: list[tuple[int, Row]]) -> int:
         number, row = rows[position]
         text = ", ".join(text_of(cell) for cell in row if is_filled(cell))
         is_set_apart = position > 0 and number > rows[position - 1][0] + 1
-        is_worded = len(text.split()) >= (3 if is_set_apart else 6) or ":" in text or text.endswith(".")
+        is_sentence = text.endswith(".") and not _ABBREVIATED.search(text)
+        is_worded = len(text.split()) >= (3 if is_set_apart else 6) or ":" in text or is_sentence
         if _NOTE_MARK.match(text) or is_worded:
             return position
     return len(rows)

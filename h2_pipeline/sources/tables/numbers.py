@@ -28,6 +28,7 @@ class Quantity:
     most: float = math.inf
     whole: bool = False
     unit: str = ""  # a pattern for the unit that may be typed beside the number
+    is_large: bool = False  # 500.000 is likelier half a million than 500 to three places
 
     def objection(self, value: float) -> str:
         if value < self.least:

@@ -78,10 +78,19 @@ class Table:
 
     def cells(self, name: str) -> list[Cell]:
         """The column as it stands; all empty if the table has none of that name."""
-        position = self._positions.get(name)
-        return [
-            row[position] if position is not None and position < len(row) else "" for _, row in self._rows
-        ]
+        return self.column(self._positions[name]) if name in self else [""] * len(self)
+
+    def read_columns(self, years: Collection[int] = ()) -> list[list[Cell]]:
+        """The named columns, and those at the positions in `years`."""
+        return [self.column(position) for position in (*self._positions.values(), *years)]
+
+    def unread_columns(self, years: Collection[int] = ()) -> dict[int, list[Cell]]:
+        """Every other column, by position."""
+        read, width = {*self._positions.values(), *years}, max((len(row) for _, row in self._rows), default=0)
+        return {position: self.column(position) for position in range(width) if position not in read}
+
+    def column(self, position: int) -> list[Cell]:
+        return [row[position] if position < len(row) else "" for _, row in self._rows]
 
     def texts(self, name: str, *, required: bool = False) -> list[str]:
         cells = self.cells(name)
@@ -109,23 +118,26 @@ class Table:
             if not reading and text_of(cell).casefold() in empty_marks:
                 continue
             try:
-                values[cell] = self._number(cell, reading, quantity)
+                values[cell] = self._number(cell, reading, quantity, is_proven=bool(marks))
             except ValueError as error:
                 causes[cell] = f"{shown(cell)} {error}"
         self._refuse_cells(name, cells, causes)
         return [values.get(cell, math.nan) for cell in cells]
 
-    def _number(self, cell: Cell, reading: dict[str, float], quantity: Quantity) -> float:
+    def _number(self, cell: Cell, reading: dict[str, float], quantity: Quantity, *, is_proven: bool) -> float:
         if not reading:
             raise ValueError("is not a number")
         value = next(iter(reading.values()))
         if numbers.is_ambiguous(reading):
             # Where commas part the cells, the point is the decimal mark unless the file shows otherwise.
-            marks = self._decimal_marks or ({numbers.POINT} if self.header.sheet.delimiter == "," else set())
-            if len(marks) != 1:
+            is_plain_csv = self.header.sheet.delimiter == ","
+            marks = self._decimal_marks or ({numbers.POINT} if is_plain_csv else set())
+            value = reading[min(marks)] if len(marks) == 1 else math.nan
+            # Coordinates are often pasted from a map, so their mark cannot make a large amount small.
+            is_doubtful = quantity.is_large and not is_proven and value == min(reading.values())
+            if len(marks) != 1 or (is_doubtful and (not is_plain_csv or re.search(r"0\D*$", text_of(cell)))):
                 either = " or ".join(f"{option:g}" for option in sorted(reading.values()))
                 raise ValueError(f"could be {either}; use one decimal mark and no thousands separators")
-            value = reading[next(iter(marks))]
         if objection := quantity.objection(value):
             raise ValueError(objection)
         return value
