@@ -15,7 +15,7 @@ from h2_pipeline.network.hubs import HubLayout
 from h2_pipeline.network.lines import Pair, existing_faults, named_lines, required_faults
 from h2_pipeline.network.model import Network
 from h2_pipeline.network.route_files import given_routes, route_file_keys
-from h2_pipeline.network.strays import counties_overseas, stray_sites
+from h2_pipeline.network.strays import counties_overseas, mirrored_file, stray_sites
 from h2_pipeline.scenario import Scenario
 
 _SHORTEST_KM = 1.0
@@ -57,7 +57,10 @@ def _checked_routes(scenario: Scenario, sites: pd.DataFrame) -> dict[str, pd.Dat
     faults = Faults()
     with faults.collecting():
         unknown = checks.unknown_sites(settings, sites["role"].to_dict())
-        strays = list(stray_sites(sites)) or counties_overseas(settings, sites)
+        strays = list(stray_sites(sites)) or [
+            *mirrored_file(settings, sites),
+            *counties_overseas(settings, sites),
+        ]
         scenario.refuse(strays, unknown, existing_faults(settings), required_faults(settings))
     tables = {}
     for key in route_file_keys(scenario):

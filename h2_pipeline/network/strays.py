@@ -8,6 +8,7 @@ from h2_pipeline.scenario.origins import Found
 
 _EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 2000.0
+_MIRRORED_KM = 600.0
 _OVERSEAS_KM = 5000.0
 _NEARER = 4  # distance alone is no fault: a repair must bring the site this many times nearer
 
@@ -20,6 +21,24 @@ def stray_sites(sites: pd.DataFrame) -> Found:
     yield from list(_strays("demand", demand, "supply", supply)) or _strays(
         "supply", supply, "demand", demand
     )
+
+
+def mirrored_file(settings: Settings, sites: pd.DataFrame) -> Found:
+    """Near the Greenwich meridian, a file that lost every minus sign is not far enough away to be a stray.
+
+    Such a layout can be real, and a planner says so by giving its lengths.
+    """
+    supply, demand = (_degrees(sites[sites["role"] == role]) for role in ("supply", "demand"))
+    for key, own, other in (("demand", demand, supply), ("supply", supply, demand)):
+        if settings.lengths_file or (own[:, 1] < 0).any() or (other[:, 1] >= 0).any():
+            continue
+        away_km, near_km = (np.median(_nearest_km(degrees, other)) for degrees in (own, own * [1, -1]))
+        if away_km > _MIRRORED_KM and near_km * _NEARER < away_km:
+            cause = (
+                f"its longitudes all lie east, about {away_km:,.0f} km from the other sites, but would be "
+                f"{near_km:,.0f} km away with a minus sign; if they are right, give a `lengths_file`"
+            )
+            yield key, cause
 
 
 def counties_overseas(settings: Settings, sites: pd.DataFrame) -> Found:

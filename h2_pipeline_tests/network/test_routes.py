@@ -172,6 +172,16 @@ def test_supply_and_demand_far_apart_by_a_slip_are_refused_once(plant, town, mes
     assert len(error.value.faults) == 1
 
 
+@pytest.mark.parametrize(("plant", "town", "key"), [(-6.94, 5.98, "demand"), (6.94, -5.98, "supply")])
+def test_a_file_near_greenwich_that_lost_its_minus_signs_is_refused(tmp_path, plant, town, key):
+    sites = {"supply": {"Huelva": (37.26, plant, 1)}, "demand": {"Sevilla": (37.39, town, 1)}}
+    with pytest.raises(InputError, match=f"{key}: its longitudes all lie east, about 1,14. km"):
+        network(**sites)
+    (tmp_path / "km.csv").write_text("from,to,road_km\nHuelva,Sevilla,1500\n")
+    routes = network({"lengths_file": str(tmp_path / "km.csv")}, **sites).truck_routes
+    assert routes["length_km"].tolist() == [1500]
+
+
 def test_one_stray_plant_or_hub_is_named():
     demand = {"Town": (32, -97, 1)}
     with pytest.raises(InputError, match=r"supply: 'Q' is .* from the nearest demand site"):
