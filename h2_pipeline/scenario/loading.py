@@ -1,7 +1,8 @@
 """A scenario file and those that it extends -> a `Scenario`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,14 @@ from h2_pipeline.scenario.overrides import nested
 from h2_pipeline.scenario.relevance import idle_keys
 from h2_pipeline.scenario.settings import Settings
 from h2_pipeline.scenario.validation import validated
+from h2_pipeline.sources import read_extra_demand, read_sites
 from h2_pipeline.sources.yaml_files import Document, KeyPath, read_yaml
+
+_SITE_FILES: dict[KeyPath, Callable[[Path], object]] = {
+    ("supply", "file"): partial(read_sites, amount="capacity_kg"),
+    ("demand", "file"): partial(read_sites, amount="demand_kg"),
+    ("demand", "extra_file"): read_extra_demand,
+}
 
 
 @dataclass(frozen=True)
@@ -40,15 +48,7 @@ class Scenario:
         name: Any = self.settings
         for step in key.split("."):
             name = getattr(name, step)
-        origin = self.origins.get(tuple(key.split(".")), Origin(self.path))
-        path = origin.file.parent / name.replace("\\", "/")
-        try:
-            if path.is_file():
-                return path
-            beside = [other.name for other in path.parent.glob("*") if other.is_file()]
-        except (OSError, ValueError):
-            beside = []
-        raise InputError(self.fault(key, f"there is no file {name!r}{suggestion(path.name, beside)}"))
+        return _named_file(self.path, self.origins, key, name)
 
 
 def read_scenario(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -67,6 +67,9 @@ def read_scenario(path: Path, overrides: Mapping[str, Any] | None = None) -> Sce
     settings, found = validated(layers.data)
     faults.found += located(path, layers.origins, chain(found, layers.without_effect()))
     if faults.found or settings is None:
+        if len(files) == 1 and any(fault.cause == "is missing" for fault in faults.found):
+            faults.add(path, "", "it extends nothing, so it has no defaults; `extends: _base` gives them")
+        _check_site_files(path, layers, faults)
         raise InputError(*faults.found)
     return Scenario(scenario_name(path), settings, path, tuple(files), layers.origins)
 
@@ -108,6 +111,27 @@ class _Layers:
             chosen_in = self._set_by.get(idle.choice, self._count)
             if value_at(self.data, key) not in (None, {}) and self._set_by.get(key, 0) > chosen_in:
                 yield ".".join(key), f"has no effect without {idle.needs}"
+
+
+def _check_site_files(path: Path, layers: _Layers, faults: Faults) -> None:
+    """A scenario that is refused goes no further, so this is where its site files' faults join its own."""
+    for key, read in _SITE_FILES.items():
+        if isinstance(name := value_at(layers.data, key), str) and name.isprintable():
+            with faults.collecting():
+                read(_named_file(path, layers.origins, ".".join(key), name))
+
+
+def _named_file(scenario_file: Path, origins: Mapping[KeyPath, Origin], key: str, name: str) -> Path:
+    origin = origins.get(tuple(key.split(".")), Origin(scenario_file))
+    path = origin.file.parent / name.replace("\\", "/")
+    try:
+        if path.is_file():
+            return path
+        beside = [other.name for other in path.parent.glob("*") if other.is_file()]
+    except (OSError, ValueError):
+        beside = []
+    cause = f"there is no file {name!r}{suggestion(path.name, beside)}"
+    raise InputError(*located(scenario_file, origins, [(key, cause)]))
 
 
 def _steps(key: KeyPath) -> list[KeyPath]:

@@ -37,8 +37,24 @@ def validated(data: dict[str, Any]) -> tuple[Settings | None, Found]:
     try:
         return Settings.model_validate(data), _between_keys(data)
     except ValidationError as error:
-        single = ((".".join(_path(details)), _cause(details, data)) for details in error.errors())
-        return None, chain(single, _between_keys(data))
+        return None, chain(_single_keys(error.errors(), data), _between_keys(data))
+
+
+def _single_keys(errors: list[ErrorDetails], data: dict[str, Any]) -> Found:
+    """A slip in a truck type's name makes a new type that lacks most keys, which is one fault."""
+    lacking: dict[str, list[str]] = {}
+    for error in errors:
+        path = _path(error)
+        if error["type"] == "missing" and len(path) == 3 and path[0] == "trucks":
+            lacking.setdefault(path[1], []).append(path[2])
+        else:
+            yield ".".join(path), _cause(error, data)
+    for name, keys in lacking.items():
+        if len(keys) == 1:
+            yield f"trucks.{name}.{keys[0]}", "is missing"
+        else:
+            meant = suggestion(name, [other for other in data["trucks"] if other not in lacking])
+            yield f"trucks.{name}", f"this truck type lacks {', '.join(keys)}{meant}"
 
 
 def _between_keys(data: dict[str, Any]) -> Found:
@@ -70,6 +86,8 @@ def _cause(error: ErrorDetails, data: dict[str, Any]) -> str:
     kind, path, found = error["type"], _path(error), error["input"]
     if kind == "extra_forbidden":
         return "unknown key" + _key_meant(path)
+    if kind == "literal_error" and path[-1] == "counties":
+        return f"expected `all` or a list, as in [{found!s:.60}]"
     if kind == "missing":
         return _EXPECTED["too_long"] if path[-1].isdigit() else "is missing"
     if kind == "value_error":
@@ -83,8 +101,15 @@ def _cause(error: ErrorDetails, data: dict[str, Any]) -> str:
 
 def _key_meant(path: KeyPath) -> str:
     """A key spelt alike in the same section, or the same key in another: a slip of indentation."""
+    if path[-1].isdigit() and len(path[-1]) <= 3:
+        return "; inside { }, a comma ends a value, so write numbers without commas"
     siblings = [*shape_at(path[:-1]).keys, *(() if path[:-1] else ("extends", "basis"))]
     elsewhere = [".".join(key) for key, _ in declared_keys() if path[-1] in (key[-1], ".".join(key))]
     if elsewhere == [path[-1]] and "." in path[-1]:
         return "; in a file, write each part of a dotted key on its own line, indented"
-    return suggestion(path[-1], siblings) or (f"; it belongs at {elsewhere[0]}" if elsewhere else "")
+    if near := suggestion(path[-1], siblings):
+        return near
+    if elsewhere:
+        return f"; it belongs at {elsewhere[0]}"
+    longer = [key for key in siblings if key.startswith(f"{path[-1]}_")]
+    return f"; did you mean {' or '.join(map(repr, longer))}?" if longer else ""

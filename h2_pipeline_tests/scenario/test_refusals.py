@@ -51,7 +51,12 @@ from h2_pipeline.scenario.declarations import declared_keys
         ("demand: {file: a.csv, counties: [A]}", "demand: give exactly one of file, counties, regions"),
         ("demand: {counties: [A], largest: 2}", "demand.largest: goes with regions"),
         ("demand: {counties: []}", "demand.counties: must not be empty"),
-        ("demand: {counties: Dallas}", "demand.counties: should be 'all'"),
+        ("demand: {counties: Dallas}", "demand.counties: expected `all` or a list, as in [Dallas]"),
+        ("pipeline: {capex: 1}", "pipeline.capex: unknown key; did you mean 'capex_usd_per_km'?"),
+        (
+            "pipeline: {capex_usd_per_km: 1,700}",
+            "pipeline.700: unknown key; inside { }, a comma ends a value",
+        ),
         ("demand: {counties: {A: 1}}", "demand.counties: expected a list"),
         ("demand: {match_total: {largest: 2}}", "demand.match_total: give exactly one of counties, regions"),
         ('demand: {file: "data\\new.csv"}', "demand.file: holds a control character"),
@@ -70,6 +75,7 @@ def test_a_fault_names_its_file_line_key_and_cause(faults, keys, message):
 
 def test_all_faults_come_at_once_each_from_its_own_file(write, faults):
     write("mid.yaml", "extends: _base\npipeline:\n  lifetime_years: 0\nsalvage: true\nsalvage: false")
+    write("a.csv", "site,lat,lon,demand_kg\nA,30,-97,5\n")
     keys = "demand:\n  scale: -1\n  file: a.csv\n  regions: [1]\ntrucks:\n  Pipeline: null\nlast_year: 2000"
     assert {": ".join(fault.split(": ")[:2]) for fault in faults(keys, parent="mid")} == {
         "mid.yaml: line 3, pipeline.lifetime_years",
@@ -79,6 +85,22 @@ def test_all_faults_come_at_once_each_from_its_own_file(write, faults):
         "study.yaml: line 7, trucks.Pipeline",
         "study.yaml: line 8, last_year",
     }
+
+
+def test_the_faults_of_site_files_come_with_those_of_keys(write, faults):
+    write("d.csv", "site,lat,lon,demand_kg\nA,30,-97,-5\n")
+    found = faults("discount_rate: 6.6\ndemand: {file: d.csv}\nsupply: {file: s.csv}")
+    assert [fault.split(": ")[1] for fault in found] == [
+        "line 2, discount_rate",
+        "line 4, supply.file",
+        "row 2",
+    ]
+
+
+def test_a_misspelt_truck_type_is_one_fault(faults):
+    [fault] = faults("trucks: {liquid_truk: {capex_usd: 5}}")
+    assert "trucks.liquid_truk: this truck type lacks lifetime_years, " in fault
+    assert fault.endswith("did you mean 'liquid_truck'?")
 
 
 def test_a_truck_cannot_take_the_name_of_the_pipeline(faults):
@@ -120,6 +142,7 @@ def test_no_cost_has_a_hidden_default(write):
         read_scenario(write("bare.yaml", "penalties: {}"))
     missing = {fault.where.split(", ")[-1] for fault in error.value.faults if fault.cause == "is missing"}
     assert {"pipeline", "trucks", "discount_rate", "salvage", "penalties.co2_usd_per_kg"} <= missing
+    assert "`extends: _base` gives them" in str(error.value)
 
 
 def test_any_value_at_any_key_is_read_or_refused_by_name(load):
