@@ -28,7 +28,7 @@ def read_stress_tests(database: DuckDBPyConnection, scenarios: Sequence[str]) ->
     """The stress tests of `scenarios`, or all."""
     rows = rows_about(database, "stress_results", scenarios, "scenario, regret_usd_per_kg DESC, case_number")
     tests = []
-    for scenario, cases in rows.fillna({"broken_rules": "", "error": ""}).groupby("scenario"):
+    for scenario, cases in rows.fillna({"broken_rules": "", "left_out": "", "error": ""}).groupby("scenario"):
         has_regret = cases["regret_usd_per_kg"].notna()
         solved = cases[has_regret]
         printed = uses_printed_equations(database, solved["held_solve_id"])

@@ -82,7 +82,7 @@ def explored(tmp_path_factory):
         } | more
 
     cases = [
-        case(1, "as planned", 2.0, 2.0),
+        case(1, "as planned", 2.0, 2.0, left_out="A to B opens in 2051"),
         case(2, names.PLANT, 5.0, 4.0),
         case(3, "slow", 2.0, 2.5, broken_rules="two starts in 2030"),
         {"case_number": 4, "case_name": "elsewhere", "status": "failed", "error": "no such route"},
@@ -137,7 +137,8 @@ def test_a_stress_test_puts_the_greatest_regret_first_and_says_what_is_unproven(
     stress = page.find(".//section[@data-stress]")
     worst, even, unfair, failed = table(stress, "stress")
     assert worst == [names.PLANT, "$5.000", "$4.000", "+$1.000 (25%)", "$6,000", "1.00 t", "None"]
-    assert even[0] == "as planned Too small to prove"
+    assert even[0].startswith("as planned Too small to prove Line left out")
+    assert even[0].endswith("A to B opens in 2051")
     assert unfair[0].endswith("The regret is understated: two starts in 2030")
     assert unfair[3] == f"{MINUS}$0.500 ({MINUS}20%)"
     assert failed == ["elsewhere Failed", "no such route"]
