@@ -1,8 +1,9 @@
 """The model of docs/model.md, written down plainly in cvxpy: the yardstick for speed, and a second opinion.
 
-It shares no code with `h2_pipeline.planning`. It is fair: vectorised, in tonnes and thousands of dollars,
-with no arbitrary big M, and it stops at the same proven gap. It leaves out what the reference cases do not
-use: buyers, required and forbidden lines, fixed starts and the printed equations.
+It shares no arithmetic with `h2_pipeline.planning`. It is fair: vectorised, with no arbitrary big M, and
+stopped at the same proven gap. Its units and its in-service variables are the fastest of the plain ways that
+were tried. It leaves out what the reference cases do not use: buyers, required and forbidden lines, fixed
+starts and the printed equations.
 """
 
 import time
@@ -18,8 +19,8 @@ from h2_pipeline.planning import Problem
 from h2_pipeline.scenario import by_year
 from h2_pipeline.scenario.equipment import Size, Truck
 
-KG = 1000.0  # in a tonne, so that a price in $/kg is also one in thousands of dollars a tonne
-USD = 1000.0  # in the objective's unit
+KG = 1e6  # in the unit of flow
+USD = 1e6  # in the unit of the objective, so that a price in $/kg needs no conversion
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,10 @@ class Transcription:
                 )
         if name in pipeline.sizes and (only := pipeline.sizes[name].routes) is not None:
             allowed[~np.isin(range(len(km)), [self.network.pipe_route(*pair) for pair in only])] = False
-        serving = start @ self._during(size.construction_years, size.lifetime_years) + existing
+        new, lead = cp.Variable(start.shape, boolean=True), size.construction_years
+        change = self._during(lead, 1) - self._during(lead + size.lifetime_years, 1)
+        self.rules.append(new == new @ self._during(1, 1) + start @ change)  # last year's, opened, retired
+        serving = new + existing
         self.rules += [start <= allowed.astype(float), serving <= 1]
         capital = self._price(size.capex_usd_per_km) * self._charged_share(opens, size.lifetime_years)
         self.cost += km @ (start @ capital + serving @ self._price(size.maintenance_usd_per_km_year)) / USD

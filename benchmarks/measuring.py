@@ -40,9 +40,9 @@ def measure_product(name: str, overrides: dict[str, Any] | None = None, *, repea
 
 
 def measure_baseline(name: str) -> Measure:
-    """The faster of HiGHS and SCIP. The second is stopped once it has lost."""
+    """The faster of SCIP and HiGHS. The second is stopped once it has lost."""
     runs, limit_s = [], _BASELINE_LIMIT_S
-    for solver in ("highs", "scip"):
+    for solver in ("scip", "highs"):
         overrides = {"solver.name": solver, "solver.time_limit_s": limit_s}
         runs.append(_in_new_process(name, overrides, plainly=True, repeats=1))
         limit_s = min(runs[-1].seconds, limit_s)

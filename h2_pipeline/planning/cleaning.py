@@ -67,7 +67,7 @@ def whole_fleet(choices: Choices, plan: Decisions) -> np.ndarray:
             if (lacking := -spare[truck, year]) > 0:
                 bought[truck, year] += lacking
                 spare[truck, year : year + life] += lacking
-        for year in np.flatnonzero(bought[truck]):
+        for year in np.flatnonzero(bought[truck]).tolist():
             idle = min(bought[truck, year], spare[truck, year : year + life].min())
             bought[truck, year] -= idle
             spare[truck, year : year + life] -= idle

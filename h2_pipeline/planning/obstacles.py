@@ -29,7 +29,7 @@ def _obstacle(choices: Choices) -> tuple[str, str]:
     for key in ("max_starts_per_year", "max_under_construction"):
         if getattr(pipeline, key) == 0:
             return f"pipeline.{key}", f"{need}, and no pipeline may be built"
-    if choices.lines.lead_years.min(initial=len(wanted)) > np.flatnonzero(wanted & made).max():
+    if choices.lines.lead_years.min(initial=len(settings.years)) > np.flatnonzero(wanted & made).max():
         return "pipeline.construction_years", f"{need}, and no pipeline can open in time"
     if not choices.most_flow_kg[sites.is_demand[arcs.destination]].any():
         key = "pipeline.forbidden" if pipeline.forbidden else "network"

@@ -31,6 +31,8 @@ def solve_program(
 
     The solver need not look for solutions above `cutoff`. `options` are its own parameters.
     """
+    if seconds <= 0:
+        return Outcome(None, -np.inf, finished=False)
     deadline = time.monotonic() + seconds
     program = _with_forced_columns_fixed(program)
     scaled = _Scaled.of(program)
@@ -57,7 +59,7 @@ def solve_program(
 
 def too_large(program: Program) -> bool:
     """Whether a solver would run out of memory or patience long before it improved on a plan."""
-    return np.count_nonzero(program.lower < program.upper) > _MOST_COLUMNS
+    return int(np.count_nonzero(program.lower < program.upper)) > _MOST_COLUMNS
 
 
 def _with_forced_columns_fixed(program: Program) -> Program:

@@ -53,7 +53,7 @@ def test_no_time_gives_no_made_up_solution_and_no_proof(solver):
     taken = build.columns(np.ones(60), whole=True)
     build.add(build.rows(np.full((5, 1), -500.0)), taken, -random.integers(1, 50, (5, 60)))
     build.charge(taken, random.uniform(1, 2, 60))
-    outcome = solve_program(build.program(), solver, seconds=0)
+    outcome = solve_program(build.program(), solver, seconds=1e-9)
     assert outcome.values is None
     assert not outcome.finished
     assert outcome.bound <= 0

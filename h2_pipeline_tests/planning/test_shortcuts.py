@@ -11,6 +11,7 @@ from h2_pipeline.planning.model import list_choices
 from h2_pipeline.planning.solvers import solve_program
 from h2_pipeline.planning.staged.prices import Band, Prices, band_around, guess_prices
 from h2_pipeline.planning.staged.relaxation import relax
+from h2_pipeline_tests.planning.test_solving import PIPE_USD, buyer, study
 from h2_pipeline_tests.problems import case_problem, expected_range
 from h2_pipeline_tests.properties.studies import random_study, seeds
 
@@ -33,9 +34,9 @@ def assert_relaxes(model, ratio, bands, forgone_share):
 
 @pytest.mark.parametrize("seed", [seed for seed in seeds(45) if seed % 3 != 2])  # the third is a trunk
 def test_any_band_gives_a_valid_bound(seed):
-    random, study = np.random.default_rng(seed), random_study(seed)
+    random, drawn = np.random.default_rng(seed), random_study(seed)
     try:
-        model = formulate(list_choices(study.changed({"printed_equations.denominator": False}).problem()))
+        model = formulate(list_choices(drawn.changed({"printed_equations.denominator": False}).problem()))
     except NoPlanError:
         pytest.skip("the study is refused before it is formulated")
     ratio = random.choice([0, 2.0])
@@ -65,6 +66,14 @@ def test_other_counties_and_prices_agree_with_the_plain_transcription(seed):
     assert plan.lower_bound_usd_per_kg <= plain.lcoh_usd_per_kg * (1 + 1e-6)
     assert plain.lower_bound_usd_per_kg <= plan.lcoh_usd_per_kg * (1 + 1e-6)
     assert audit_plan(problem, plan) == []
+
+
+def test_a_pipeline_that_only_a_buyer_pays_for_is_kept():
+    keys = buyer(limit_kg=9e6, price=0.33) | {"penalties.imbalance_usd_per_kg": 0.1}
+    model = formulate(list_choices(study(keys, supply_kg=1e7)))
+    band = band_around(model.choices, guess_prices(model.choices, 0), 0, width=2)
+    relaxation = relax(model.choices, model.most_counted_kg, 0, band, may_forgo_usd=0)
+    assert least(relaxation.program) == pytest.approx(PIPE_USD - 9e6 * 0.33)
 
 
 def test_nearly_all_of_the_statewide_model_is_pruned():

@@ -66,6 +66,7 @@ def buyer(*, limit_kg, price):
         ({"pipeline.existing": [LINE | {"last_year": YEAR}]}, 0),
         ({f"{TRUCK}.existing": [{"count": 2, "last_year": YEAR}]}, BY_TRUCK_USD - 200_000),
         ({"trucks": {}}, PIPE_USD),
+        ({"co2_ceiling_kg_per_site": 300_000}, PIPE_USD),  # trucks could bring only half
         # 1,000 trips of 600 / 82.5 hours need 2 trucks.
         ({"printed_equations.fleet": True}, BY_TRUCK_USD - 100_000),
         # 95 more trips fill the third truck.
@@ -129,11 +130,6 @@ def test_two_kg_need_a_whole_truck_beside_a_site_that_wants_a_hundred_million(so
         ({"trucks": {}, "pipeline.construction_years": 1}, {}, "pipeline.construction_years"),
         ({"trucks": {}, "pipeline.max_starts_per_year": 0}, {}, "pipeline.max_starts_per_year"),
         ({"trucks": {}, "pipeline.forbidden": [["Plant", "Town"]]}, {}, "pipeline.forbidden"),
-        (
-            {"pipeline.required": [LINE], "pipeline.existing": [LINE | {"last_year": YEAR}]},
-            {},
-            "pipeline.required",
-        ),
         (buyer(limit_kg=1e6, price=100), {}, "offtake"),
     ],
 )
@@ -141,6 +137,15 @@ def test_no_plan_names_its_cause(keys, amounts, blamed):
     with pytest.raises(NoPlanError) as raised:
         solve_problem(study(keys, **amounts))
     assert raised.value.key == blamed
+
+
+def test_required_lines_that_cannot_all_be_built_are_blamed():
+    """Past the checks on a scenario's keys, which catch only the plainer conflicts."""
+    problem = study({"pipeline.required": [LINE, LINE | {"to": "Other"}]}, other_kg=1)
+    pipeline = problem.settings.pipeline.model_copy(update={"max_starts_per_year": 1})
+    with pytest.raises(NoPlanError) as raised:
+        solve_problem(replace(problem, settings=problem.settings.model_copy(update={"pipeline": pipeline})))
+    assert raised.value.key == "pipeline.required"
 
 
 def test_a_fixed_start_outside_the_horizon_is_refused():
