@@ -15,10 +15,9 @@ _MOVES_PER_CHOICE = 3  # a run's length, for each site, size and year
 _MOST_MOVES = 6000
 # Temperatures are shares of the mean cost of the schedule's lines.
 _FRESH, _REHEATED, _COLD = 0.3, 0.15, 0.01
+_WORTH_A_RUN = 5e-4  # share of the cost that the last run must have saved
 _SAMPLE_ERROR = 0.1  # of a change judged by three of its years, as a share of its change in line costs
-_REPRICE = (
-    0.05  # the ratio acts only on the price of shortage; a smaller share of that is not worth new programs
-)
+_REPRICE = 0.05  # the ratio acts only on the price of shortage; a smaller change in that is ignored
 
 
 class _Priced(NamedTuple):
@@ -43,8 +42,9 @@ class Tournament:
         self._model, self._random = model, Random(0)
         self._scheduler = Scheduler(choices)
         self._moves = Moves(choices, self._scheduler, self._random)
-        choice_count = choices.sites.demand_kg.size * self._scheduler.sizes
-        self._run_length = min(_MOVES_PER_CHOICE * choice_count, _MOST_MOVES)
+        wanted_length = _MOVES_PER_CHOICE * choices.sites.demand_kg.size * self._scheduler.sizes
+        self._run_length = min(wanted_length, _MOST_MOVES)
+        self._mildness = self._run_length / wanted_length  # a run that is cut short cannot shed as much heat
         self._least = self._champion = self._scheduler.settle(self._scheduler.least_wish(), self._random)
         self._rounds, self._ratio, self._deadline = 0, np.inf, 0.0
 
@@ -57,12 +57,11 @@ class Tournament:
         self._deadline = deadline
         if self._champion is None or self._time_is_up():
             return False
-        if abs(ratio - self._ratio) > _REPRICE * (
-            self._model.choices.imbalance_usd_per_kg.min() + abs(ratio)
-        ):
+        shortage_usd_per_kg = self._model.choices.imbalance_usd_per_kg.min() + abs(ratio)
+        if abs(ratio - self._ratio) > _REPRICE * shortage_usd_per_kg:
             self._ratio, self._running = ratio, running_costs(self._model, ratio)
         before, challenger = self._champion, self._winner(max(self._rounds - 1, 0))
-        self._champion = self._match(before, challenger) if self._rounds else challenger
+        self._champion = self._refined(self._match(before, challenger)) if self._rounds else challenger
         self._rounds += 1
         return not np.array_equal(before.opens, self._champion.opens)
 
@@ -73,7 +72,18 @@ class Tournament:
         return self._match(self._winner(rounds - 1), self._winner(rounds - 1))
 
     def _match(self, one: Schedule, other: Schedule) -> Schedule:
-        return self._anneal(min(one, other, key=lambda schedule: self._priced(schedule).usd), _REHEATED)
+        return self._reheat(min(one, other, key=self._usd))
+
+    def _refined(self, schedule: Schedule) -> Schedule:
+        """A run that was cut short leaves work undone, so go on while that pays."""
+        while self._mildness < 1:
+            before_usd, schedule = self._usd(schedule), self._reheat(schedule)
+            if not self._usd(schedule) < before_usd - _WORTH_A_RUN * abs(before_usd):
+                break
+        return schedule
+
+    def _reheat(self, schedule: Schedule) -> Schedule:
+        return self._anneal(schedule, _REHEATED * self._mildness)
 
     def _anneal(self, schedule: Schedule, heat: float) -> Schedule:
         """The best that a run meets. It cools by its moves or by the clock, whichever runs out first."""
@@ -84,32 +94,32 @@ class Tournament:
                 break
             done = max(move / self._run_length, (time.monotonic() - began) / (self._deadline - began))
             line_usd = now.lines_usd / max(np.count_nonzero(now.schedule.opens < self._scheduler.never), 1)
-            now = self._step(now, line_usd * heat * (_COLD / heat) ** done)
+            now = self._step(now, line_usd * heat * (_COLD * self._mildness / heat) ** done)
             best = min(best, now, key=lambda priced: priced.usd)
         return best.schedule
 
     def _step(self, now: _Priced, temperature_usd: float) -> _Priced:
+        """One move, kept by Metropolis's rule. Only the years in which it changes the network are priced."""
         schedule = self._scheduler.settle(self._moves.wish_near(now.schedule), self._random)
         if schedule is None or not (changed := schedule.opens != now.schedule.opens).any():
             return now
         opens, lines_usd = schedule.opens, self._scheduler.cost_usd(schedule.opens)
         spans = zip(opens[changed].tolist(), now.schedule.opens[changed].tolist(), strict=True)
         years = sorted({year for span in spans for year in range(*sorted(span))})
-        allowed_usd = temperature_usd * self._random.expovariate(1) - (lines_usd - now.lines_usd)
+        more_lines_usd = lines_usd - now.lines_usd
+        allowed_usd = temperature_usd * self._random.expovariate(1) - more_lines_usd
         if len(years) > 4:  # most moves are bad, and three years show it
             sample = [years[0], years[len(years) // 2], years[-1]]
-            rise_usd = np.interp(
-                years, sample, self._running_usd(opens, sample) - now.running_usd[sample]
-            ).sum()
-            if rise_usd > allowed_usd + _SAMPLE_ERROR * abs(lines_usd - now.lines_usd) + temperature_usd:
+            rise_usd = np.interp(years, sample, self._running_usd(opens, sample) - now.running_usd[sample])
+            if rise_usd.sum() > allowed_usd + _SAMPLE_ERROR * abs(more_lines_usd) + temperature_usd:
                 return now
         running_usd = now.running_usd.copy()
         running_usd[years] = self._running_usd(opens, years)
-        return (
-            _Priced(schedule, lines_usd, running_usd)
-            if (running_usd - now.running_usd).sum() < allowed_usd
-            else now
-        )
+        accepted = running_usd.sum() < now.running_usd.sum() + allowed_usd
+        return _Priced(schedule, lines_usd, running_usd) if accepted else now
+
+    def _usd(self, schedule: Schedule) -> float:
+        return self._priced(schedule).usd
 
     def _priced(self, schedule: Schedule) -> _Priced:
         running_usd = self._running_usd(schedule.opens, list(range(self._scheduler.never)))

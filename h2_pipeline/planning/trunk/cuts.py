@@ -48,6 +48,9 @@ class Regions:
         """At least one region."""
         return cls(*map(_stacked, zip(*(_masks(directed, region) for region in regions), strict=True)))
 
+    def __getitem__(self, rows: np.ndarray) -> Self:
+        return type(self)(*(part[rows] for part in vars(self).values()))
+
     def __add__(self, more: Self) -> Self:
         pairs = zip(vars(self).values(), vars(more).values(), strict=True)
         return type(self)(*(sparse.vstack(pair, format="csr") for pair in pairs))

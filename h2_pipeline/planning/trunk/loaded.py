@@ -1,13 +1,16 @@
 """A linear program that stays loaded in HiGHS, so that each solve starts from the basis of the last."""
 
+import time
+
 import highspy
 import numpy as np
 from scipy import sparse
 
 from h2_pipeline.planning.program import Program
 
-_TYPICAL_COST = 10.0
+_TYPICAL_COST = 10.0  # far above HiGHS's absolute tolerances, far below its rounding errors
 _TINY = 1e-12
+_SLICE_S = 1.0  # Python sees Ctrl-C only between calls of HiGHS
 
 
 class LoadedProgram:
@@ -18,12 +21,12 @@ class LoadedProgram:
         self._free, self._held = np.flatnonzero(free), np.where(free, 0.0, program.lower)
         self._unit = program.upper[free]
         cost = program.cost[free] * self._unit
-        self._cost_unit = (
-            np.exp(np.log(np.abs(cost[cost != 0])).mean()) / _TYPICAL_COST if cost.any() else 1.0
-        )
+        sizes = np.abs(cost[cost != 0])
+        self._cost_unit = np.exp(np.log(sizes).mean()) / _TYPICAL_COST if sizes.size else 1.0
         self._constant = program.objective(self._held)
         self._highs = highspy.Highs()
         self._highs.silent()
+        self._highs.setOptionValue("presolve", "off")  # with it, a solve that is stopped keeps no basis
         self._highs.addVars(len(cost), program.lower[free] / self._unit, np.ones(len(cost)))
         self._highs.changeColsCost(len(cost), np.arange(len(cost)), cost / self._cost_unit)
         used = abs(program.matrix) @ free > 0  # leaving out the others can only relax the program
@@ -47,14 +50,18 @@ class LoadedProgram:
         own = self._free.searchsorted(columns)
         self._highs.changeColsBounds(len(own), own, 0 * most, np.minimum(most / self._unit[own], 1))
 
-    def solve(self, seconds: float = np.inf) -> float | None:
+    def solve(self, deadline: float = np.inf) -> float | None:
         """The least objective; None if time ran out or there is none."""
-        highs = self._highs
         if not len(self._free):
             return self._constant
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.0))  # its clock never resets
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        highs, status = self._highs, highspy.HighsModelStatus.kTimeLimit
+        while status == highspy.HighsModelStatus.kTimeLimit and (left_s := deadline - time.monotonic()) > 0:
+            highs.setOptionValue(
+                "time_limit", highs.getRunTime() + min(left_s, _SLICE_S)
+            )  # its clock runs on
+            highs.run()
+            status = highs.getModelStatus()
+        if status != highspy.HighsModelStatus.kOptimal:
             return None
         return highs.getObjectiveValue() * self._cost_unit + self._constant
 

@@ -12,9 +12,7 @@ from h2_pipeline.planning.trunk.loaded import LoadedProgram
 from h2_pipeline.planning.trunk.separation import Separator
 
 _STALL_ROUNDS, _STALL_GAIN = 5, 1e-4  # it is tight once that many rounds have gained less than this share
-_SLACK = (
-    0.05  # a cut that is met by this much more than its need is dropped; it returns if it is missed again
-)
+_SLACK = 0.05  # a cut that is met with this share to spare is dropped; it returns if it is missed again
 
 
 class Relaxation:
@@ -31,14 +29,15 @@ class Relaxation:
         return max(self._bounds)
 
     def solve(self, deadline: float) -> bool:
-        bound = self._loaded.solve(deadline - time.monotonic())
+        bound = self._loaded.solve(deadline)
         if bound is not None:
             self._bounds.append(bound)
         self.tight |= bound is None and time.monotonic() < deadline  # there is no solution
         return bound is not None
 
     def tighten(self, deadline: float) -> None:
-        while not self.tight and time.monotonic() < deadline and self.solve(deadline):
+        """Rounds of cuts, until it is tight or time is up. It can be called again."""
+        while not self.tight and self.solve(deadline):
             values, gains = self._loaded.values(), np.diff(self._bounds[-1 - _STALL_ROUNDS :])
             missed = []
             for year in self._years:

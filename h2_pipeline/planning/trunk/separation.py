@@ -14,60 +14,57 @@ _LEAST_BREACH = 2e-3  # share of its need by which a cut must be missed to be wo
 _WHOLE = 100_000  # SciPy's maximum flow takes whole numbers: this stands for all of a site's demand
 _MOST_SITES = 100  # to look behind in one round
 _LONGEST_WALK = 20  # sites, from a plant
-_FEW = 0.1  # missed cuts for each site, below which new regions are looked for
+_MOST_KNOWN = 4000  # regions; past this the slackest third is forgotten
 
 
 class Separator:
-    """Remembers every region that it has found, since most serve again in other years and rounds."""
+    """Remembers the regions that it has found, since most serve again in other years and rounds."""
 
     def __init__(self, directed: Directed) -> None:
         sites = directed.model.choices.sites
         self._directed, self._site_count = directed, len(sites.names)
-        self._known = Regions.of(directed, [Region(sites.is_demand, sites.is_demand)])
-        self._seen: set[bytes] = set()
+        everywhere = Region(sites.is_demand, sites.is_demand)
+        self._known, self._keys = Regions.of(directed, [everywhere]), [_key(everywhere)]
 
     def missed_cuts(self, values: np.ndarray, year: int) -> sparse.csr_array:
         """Rows with `row @ values < 1`, though `>= 1` holds in every plan."""
         missed = self._missed_among_known(values, year)
-        if missed.shape[0] <= _FEW * self._site_count and self._learn(values, year):
+        if missed.shape[0] < self._site_count and self._learn(values, year):
             return self._missed_among_known(values, year)
         return missed
 
     def _learn(self, values: np.ndarray, year: int) -> bool:
-        found = [
-            *_behind_bottlenecks(self._directed, values, year),
-            *_beyond_plants(self._directed, values, year),
-        ]
-        new = {key: region for region in found if (key := np.packbits(region).tobytes()) not in self._seen}
+        if len(self._keys) > _MOST_KNOWN:
+            breach = YearOfRegions(self._directed, self._known, year, values).cuts().breach(values)
+            tightest = np.argsort(-breach.round(3), kind="stable")[: 2 * _MOST_KNOWN // 3]
+            self._known, self._keys = self._known[tightest], [self._keys[row] for row in tightest]
+        finders, seen = (_behind_bottlenecks, _beyond_plants), set(self._keys)
+        found = (region for find in finders for region in find(self._directed, values, year))
+        new = {key: region for region in found if (key := _key(region)) not in seen}
         if new:
-            self._seen |= new.keys()
+            self._keys += new
             self._known += Regions.of(self._directed, list(new.values()))
         return bool(new)
 
     def _missed_among_known(self, values: np.ndarray, year: int) -> sparse.csr_array:
-        regions, passed_on = (
-            YearOfRegions(self._directed, self._known, year, values),
-            self._directed.passed_on,
-        )
-        cuts = regions.cuts()
-        groups = self._sharing_relays(cuts, values, pick(values, passed_on[:, year]))
-        kinds = cuts, regions.rounded_cuts(), joint_cuts(cuts, groups, passed_on[:, year])
+        regions = YearOfRegions(self._directed, self._known, year, values)
+        cuts, passed_on = regions.cuts(), self._directed.passed_on[:, year]
+        groups = self._sharing_relays(cuts, values, pick(values, passed_on))
+        kinds = cuts, regions.rounded_cuts(), joint_cuts(cuts, groups, passed_on)
         return sparse.vstack([self._worst_missed(kind, values) for kind in kinds], format="csr")
 
     def _worst_missed(self, cuts: Cuts, values: np.ndarray) -> sparse.csr_array:
         """No more than there are sites, and short rows first: they keep the program quick."""
         breach = cuts.breach(values)
-        worst = np.argsort(-breach / np.sqrt(1 + np.diff(cuts.rows.indptr)), kind="stable")[
-            : self._site_count
-        ]
+        depth = breach / np.sqrt(1 + np.diff(cuts.rows.indptr))
+        worst = np.argsort(-depth, kind="stable")[: self._site_count]
         return cuts.rows[worst[breach[worst] > _LEAST_BREACH]]
 
     def _sharing_relays(self, cuts: Cuts, values: np.ndarray, passed_kg: np.ndarray) -> sparse.csr_array:
         """Group x cut: each site's worst cut but for what is passed on, grouped by who passes it on."""
         known, breach = self._known, cuts.breach(values)
-        lack_kg = breach * cuts.need_kg + 0.999 * (
-            known.relays @ passed_kg
-        )  # of equals, the one that leans least
+        # Not quite all of it, so that of equals the one that leans least on it is the worst.
+        lack_kg = breach * cuts.need_kg + 0.999 * (known.relays @ passed_kg)
         alone = (np.diff(known.counted.indptr) == 1) & (np.diff(known.plants.indptr) == 0)
         lacking = np.flatnonzero(alone & (cuts.need_kg > 0) & (lack_kg > _LEAST_BREACH * cuts.need_kg))
         lacking = lacking[np.argsort(-lack_kg[lacking], kind="stable")]
@@ -76,6 +73,10 @@ class Separator:
         count, group = connected_components(leans_on @ leans_on.T, directed=False)
         groups = sparse.csr_array((np.ones(len(worst)), (group, worst)), (count, len(breach)))
         return groups[np.diff(groups.indptr) > 1]
+
+
+def _key(region: Region) -> bytes:
+    return np.packbits(region).tobytes()
 
 
 def _behind_bottlenecks(directed: Directed, values: np.ndarray, year: int) -> Iterator[Region]:
@@ -109,9 +110,8 @@ def _bottleneck(
     """The sites on `site`'s side of its least cut from the source, if less than `wanted` gets through."""
     source = links[1][-1]
     # One more unit on every link makes the cut with the fewest links the least, and such cuts last longer.
-    graph = sparse.csr_array(
-        ((np.minimum(shares, 1) * _WHOLE + 1).astype(np.int32), links), (source + 1,) * 2
-    )
+    units = (np.minimum(shares, 1) * _WHOLE + 1).astype(np.int32)
+    graph = sparse.csr_array((units, links), (source + 1, source + 1))
     most = maximum_flow(graph, site, source)
     if most.flow_value < wanted * _WHOLE:
         spare = graph - most.flow > 0

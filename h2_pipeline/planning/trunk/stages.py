@@ -14,10 +14,11 @@ from h2_pipeline.planning.trunk.separation import Separator
 
 _FEW_STARTS = 60  # with no more possible starts than this, the plain formulation is proven sooner
 _CLOSE = 0.02  # within this gap, branching is a better use of time than more annealing
-_IDLE_ROUNDS = 3  # of annealing without a new champion, after which it stops
+_IDLE_ROUNDS = 2  # of annealing without a better plan, after which branching takes over
 # Shares of the time that is left when a stage begins
-_FIRST_PLAN, _BY_YEAR, _ANNEALING, _ANNEALING_ALONE, _RETIMING, _ALL_YEARS = 0.2, 0.4, 0.6, 0.9, 0.1, 0.7
-_QUICK = 0.15  # if the years alone take longer than this, all years together are out of reach
+_FIRST_PLAN, _BY_YEAR, _EARLY_PLANS, _ALL_YEARS, _LATE_PLANS, _RETIMING = 0.2, 0.4, 0.3, 0.4, 0.7, 0.1
+_PLANS_ALONE = 0.9
+_QUICK = 0.15  # if the years alone take longer than this share, all years together are out of reach
 
 
 def search_trunk(search: Search) -> None:
@@ -35,9 +36,35 @@ def search_trunk(search: Search) -> None:
     directed, ratio, quick = with_directions(model), _ratio_for_bounds(search), _after(search, _QUICK)
     separator = Separator(directed)
     search.prove(ratio, bound_by_year(directed, separator, ratio, _after(search, _BY_YEAR)))
-    _improve(search, tournament, within_reach=time.monotonic() < quick)
-    if not search.done:
-        _branch_and_cut(search, directed, separator)
+    if time.monotonic() < quick:
+        _on_small_map(search, tournament, directed, separator)
+    else:
+        _on_large_map(search, tournament)
+
+
+def _on_small_map(search: Search, tournament: Tournament, directed: Directed, separator: Separator) -> None:
+    deadline = _after(search, _EARLY_PLANS)
+    for _ in range(2):
+        _play_and_retime(search, tournament, deadline)
+    if search.done:
+        return
+    ratio, years = _ratio_for_bounds(search), range(len(search.model.choices.discount))
+    relaxation = Relaxation(directed.step(ratio), separator, years)
+    relaxation.tighten(_after(search, _ALL_YEARS))
+    search.prove(ratio, relaxation.bound)
+    deadline, idle = _after(search, _LATE_PLANS), 0
+    while search.gap > _CLOSE and idle < _IDLE_ROUNDS and time.monotonic() < deadline:
+        idle = 0 if _play_and_retime(search, tournament, deadline) else idle + 1
+    _branch_and_bound(search, directed, relaxation)
+
+
+def _on_large_map(search: Search, tournament: Tournament) -> None:
+    deadline = _after(search, _PLANS_ALONE)
+    while not search.done and time.monotonic() < deadline and tournament.starts() is not None:
+        if tournament.play(going_ratio(search), deadline):
+            _offer_champion(search, tournament)
+    if search.best is not None:
+        retime(search, search.best, search.deadline)
 
 
 def _after(search: Search, share: float) -> float:
@@ -57,25 +84,19 @@ def _ratio_for_bounds(search: Search) -> float:
     return search.lcoh
 
 
-def _improve(search: Search, tournament: Tournament, *, within_reach: bool) -> None:
-    deadline, idle = _after(search, _ANNEALING if within_reach else _ANNEALING_ALONE), 0
-    while not search.done and time.monotonic() < deadline and idle < _IDLE_ROUNDS:
-        idle = 0 if tournament.play(going_ratio(search), deadline) else idle + 1
-        values = None if idle else _offer_champion(search, tournament)
-        if values is not None and within_reach:
+def _play_and_retime(search: Search, tournament: Tournament, deadline: float) -> bool:
+    """Whether a round of annealing led to a better plan."""
+    before = search.lcoh
+    if not search.done:
+        tournament.play(going_ratio(search), deadline)
+        if (values := _offer_champion(search, tournament)) is not None:
             retime(search, values, _after(search, _RETIMING))
-        if within_reach and search.gap <= _CLOSE:
-            break
-    if search.best is not None:
-        retime(search, search.best, _after(search, _RETIMING if within_reach else 0.8))
+    return search.lcoh < before
 
 
-def _branch_and_cut(search: Search, directed: Directed, separator: Separator) -> None:
-    """All years together, with the cuts. Whole trucks are asked for only if the proof needs them."""
-    model, ratio = search.model, _ratio_for_bounds(search)
-    relaxation = Relaxation(directed.step(ratio), separator, range(len(model.choices.discount)))
-    relaxation.tighten(_after(search, _ALL_YEARS))
-    search.prove(ratio, relaxation.bound)
+def _branch_and_bound(search: Search, directed: Directed, relaxation: Relaxation) -> None:
+    """With the relaxation's cuts. Whole trucks are asked for only if the proof needs them."""
+    model = search.model
     for fractional in model.columns.bought, np.zeros(0, int):
         improved = True
         while improved and search.best is not None and not search.done:
