@@ -1,7 +1,7 @@
 """Solver settings for the stages. They change only the speed.
 
-These programs are small and their relaxations close, so plain branching beats most of SCIP's machinery. Where
-it does not, the node limit hands the problem on to a solve with the solver's defaults.
+These programs are small and their relaxations close, so plain branching beats most of a solver's machinery.
+Where it does not, the node limit hands the problem on to a solve with the solver's defaults.
 """
 
 from typing import Any
@@ -31,10 +31,19 @@ _SCIP_ROUNDING = {
     "heuristics/rens/freq": 0,
     "heuristics/rounding/freq": 1,
 }
+_HIGHS_PLAIN = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 1,
+    "mip_max_nodes": 5000,
+}
 
 
 def options_for_relaxations(solver: str) -> dict[str, Any]:
-    return scip_without_heuristics() | _SCIP_PLAIN if solver == "scip" else {}
+    return scip_without_heuristics() | _SCIP_PLAIN if solver == "scip" else _HIGHS_PLAIN
 
 
 def options_for_whole_trucks(solver: str) -> dict[str, Any]:

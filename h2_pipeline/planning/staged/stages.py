@@ -40,6 +40,7 @@ class _Relaxations:
         # Many small sites hold prices steady, so a narrow band is then both right and worth its pruning.
         site_years = np.count_nonzero(self.choices.sites.demand_kg)
         self.width = float(np.clip((_FEW_SITE_YEARS / site_years) ** 2, _NARROW, _WIDE))
+        self.gap = search.solver.gap
         self._aim_at(0.0)
 
     def run(self) -> None:
@@ -57,10 +58,22 @@ class _Relaxations:
             if too_narrow:
                 self._replan_flows(relaxation.model.decisions(values))
                 self.width *= _WIDENING
-            if search.done or not (off_aim or too_narrow):
+            elif not off_aim and not self._tighten(relaxation.program.objective(values)):
+                return
+            if search.done:
                 return
             if off_aim:
                 self._aim_at(search.next_ratio)
+
+    def _tighten(self, relaxed_usd: float) -> bool:
+        """Once, if the gap was missed by no more than what the relaxation was allowed to leave open."""
+        search = self.search
+        assert search.best is not None
+        rounding_usd = self.model.step(self.ratio).objective(search.best) - relaxed_usd
+        if self.gap < search.solver.gap or rounding_usd >= search.allowed_usd:
+            return False
+        self.gap /= 10
+        return True
 
     def _aim_at(self, ratio: float) -> None:
         self.ratio, self.guess = ratio, guess_prices(self.choices, ratio)
@@ -87,7 +100,7 @@ class _Relaxations:
 
     def _relaxation(self) -> Relaxation:
         band = band_around(self.choices, self.guess, self.ratio, self.width)
-        may_forgo_usd = _FOR_SMALL_STAKES * self.search.solver.gap * self.guess.least_cost_usd
+        may_forgo_usd = _FOR_SMALL_STAKES * self.gap * self.guess.least_cost_usd
         return relax(self.choices, self.model.most_counted_kg, self.ratio, band, may_forgo_usd=may_forgo_usd)
 
     def _solve(self, relaxation: Relaxation) -> np.ndarray | None:
@@ -97,7 +110,7 @@ class _Relaxations:
         outcome = search.solve(
             program,
             seconds=0.9 * search.seconds_left,  # the rest is for making a good plan of its solution
-            gap=_FOR_SOLVER * search.solver.gap,
+            gap=_FOR_SOLVER * self.gap,
             cutoff=search.enough(self.ratio),
             options=self.options,
         )
