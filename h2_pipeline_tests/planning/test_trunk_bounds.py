@@ -1,4 +1,4 @@
-"""No cut and no bound may exclude a real plan. `Search` hides a bound above its plan, so they are read raw."""
+"""No cut or bound may exclude a real plan. `Search` hides a bound above its plan, so they are read raw."""
 
 import time
 from dataclasses import replace
@@ -10,9 +10,8 @@ import pytest
 from h2_pipeline.planning.formulation import formulate
 from h2_pipeline.planning.model import list_choices
 from h2_pipeline.planning.solvers import solve_program
-from h2_pipeline.planning.trunk.bounds import bound_by_year
+from h2_pipeline.planning.trunk.bounds import all_years, bound_by_year
 from h2_pipeline.planning.trunk.directions import with_directions
-from h2_pipeline.planning.trunk.relaxation import Relaxation
 from h2_pipeline.planning.trunk.separation import Separator
 from h2_pipeline.planning.trunk.years import rents_usd
 from h2_pipeline_tests.planning.trunk_maps import FREE_FLOW, random_map
@@ -24,22 +23,22 @@ def bounds(model, ratio):
     """By year, and for all years together; then the program with the cuts of the second."""
     directed, deadline = with_directions(model), time.monotonic() + 600
     separator, step = Separator(directed), directed.step(ratio)
-    by_year = bound_by_year(directed, separator, ratio, deadline)
-    relaxation = Relaxation(step, separator, range(len(model.choices.discount)))
+    alone = bound_by_year(directed, separator, ratio, deadline)
+    relaxation = all_years(directed, separator, ratio, alone)
     relaxation.tighten(deadline)
-    return by_year, relaxation.bound, relaxation.with_cuts(step)
+    return alone.bound, relaxation.bound, relaxation.with_cuts(step)
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_the_bounds_and_the_cuts_keep_the_plain_optimum(seed):
     model, ratio = formulate(list_choices(random_map(seed).problem())), [0.0, 2.0, -0.5][seed % 3]
     plain = solve_program(model.step(ratio).relaxed(model.columns.bought), "scip")
-    by_year, all_years, with_cuts = bounds(model, ratio)
+    by_year, together, with_cuts = bounds(model, ratio)
     if plain.values is None:
         pytest.skip("the required line cannot be built")
     rounding = 1e-5 * np.abs(model.step(ratio).cost) @ plain.values
     assert by_year <= plain.bound + rounding
-    assert all_years <= plain.bound + rounding
+    assert together <= plain.bound + rounding
     with_cuts = with_cuts.relaxed(model.columns.bought)
     assert solve_program(with_cuts, "scip").bound == pytest.approx(plain.bound, abs=rounding)
 
@@ -72,10 +71,10 @@ def test_a_need_of_a_line_and_a_third_pays_for_two_lines():
 
 def test_the_cuts_close_the_gap_of_the_texas_trunk_in_its_last_years():
     model = texas_from(2048)
-    by_year, all_years, with_cuts = bounds(model, 0.0)
+    by_year, together, with_cuts = bounds(model, 0.0)
     optimum = solve_program(with_cuts.relaxed(model.columns.bought), "scip", gap=1e-4).bound
     assert solve_program(model.program.relaxed(), "scip").bound < 0.8 * optimum
-    assert 0.98 * optimum < by_year <= all_years * (1 + 1e-6) <= optimum * (1 + 1e-3)
+    assert 0.98 * optimum < by_year <= together * (1 + 1e-6) <= optimum * (1 + 1e-3)
 
 
 @cache

@@ -93,7 +93,7 @@ class Tournament:
             if self._time_is_up():
                 break
             done = max(move / self._run_length, (time.monotonic() - began) / (self._deadline - began))
-            line_usd = now.lines_usd / max(np.count_nonzero(now.schedule.opens < self._scheduler.never), 1)
+            line_usd = now.lines_usd / max((now.schedule.opens < self._scheduler.never).sum(), 1)
             now = self._step(now, line_usd * heat * (_COLD * self._mildness / heat) ** done)
             best = min(best, now, key=lambda priced: priced.usd)
         return best.schedule

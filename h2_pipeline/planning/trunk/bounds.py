@@ -1,8 +1,10 @@
-"""A bound for a map of any size: the sum of a bound for each year alone."""
+"""Two relaxations of a step: the years alone, for a map of any size, and all years together."""
 
 import time
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from h2_pipeline.planning.program import Builder, Program
 from h2_pipeline.planning.trunk.directions import Directed
@@ -11,7 +13,12 @@ from h2_pipeline.planning.trunk.separation import Separator
 from h2_pipeline.planning.trunk.years import rent_trucks, rents_usd, year_alone
 
 
-def bound_by_year(directed: Directed, separator: Separator, ratio: float, deadline: float) -> float:
+class YearsAlone(NamedTuple):
+    bound: float
+    cuts: list[sparse.csr_array]
+
+
+def bound_by_year(directed: Directed, separator: Separator, ratio: float, deadline: float) -> YearsAlone:
     """A lower bound on the step at `ratio`.
 
     Every plan pays at least the rents of the new lines that point somewhere and of the trucks that are busy
@@ -23,11 +30,19 @@ def bound_by_year(directed: Directed, separator: Separator, ratio: float, deadli
     for year in reversed(range(len(directed.model.choices.discount))):  # the last teaches the most regions
         years.append(Relaxation(year_alone(rented, directed.model, year, further), separator, [year]))
         if not years[-1].solve(deadline):
-            return -np.inf
-    while (loose := [year for year in years if not year.tight]) and time.monotonic() < deadline:
-        for done, year in enumerate(loose):
-            year.tighten(time.monotonic() + (deadline - time.monotonic()) / (len(loose) - done))
-    return rented.constant + sum(year.bound for year in years)
+            return YearsAlone(-np.inf, [])
+    while (loose := [alone for alone in years if not alone.tight]) and time.monotonic() < deadline:
+        for done, alone in enumerate(loose):
+            alone.tighten(time.monotonic() + (deadline - time.monotonic()) / (len(loose) - done))
+    return YearsAlone(rented.constant + sum(one.bound for one in years), [one.cuts for one in years])
+
+
+def all_years(directed: Directed, separator: Separator, ratio: float, alone: YearsAlone) -> Relaxation:
+    """The whole step, not solved yet. Starting from the cuts of the years alone saves most of its rounds."""
+    relaxation = Relaxation(directed.step(ratio), separator, range(len(directed.model.choices.discount)))
+    for cuts in alone.cuts:
+        relaxation.add(cuts)
+    return relaxation
 
 
 def _rented(directed: Directed, ratio: float) -> Program:

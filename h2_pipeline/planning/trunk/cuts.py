@@ -25,6 +25,7 @@ from scipy import sparse
 from h2_pipeline.planning.program import ABSENT
 from h2_pipeline.planning.trunk.directions import Directed
 
+LEAST_BREACH = 2e-3  # share of its need by which a cut must be missed to be worth a row
 _LEAST_NEED = 1e-4  # as a share of the counted demand; the weights of a smaller need would drown in rounding
 
 
@@ -138,7 +139,7 @@ class YearOfRegions:
             (self._region[by_line.nonzero()[0]], self._pointing[by_line], line_kg[by_line]),
             (self._other_region, self._other, np.ones(len(self._other))),
         )
-        rows, columns, weights = map(np.concatenate, zip(*terms, strict=True))
+        rows, columns, weights = (np.concatenate([term[part] for term in terms]) for part in range(3))
         present = (columns != ABSENT) & (need_kg[rows] > 0)
         rows, shape = rows[present], (len(need_kg), len(self._values))
         return Cuts(

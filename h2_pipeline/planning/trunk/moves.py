@@ -145,7 +145,7 @@ class Moves:
         line = first_line + rank.reshape(-1, self._sizes).argmin(axis=1)
         extra_usd = scheduler.price_usd[line, opens[line]] - scheduler.price_usd[line, wish[line]]
         extra_usd[opens[line] == self._never] = np.inf
-        there = scheduler.lines.existing[:, year].reshape(-1, self._sizes).any(axis=1)
+        there = np.bincount(scheduler.lines.route, scheduler.lines.existing[:, year]) > 0
         self._graph.data = (np.where(there, 0, np.maximum(extra_usd, 0)) * detours + 1)[self._route_of_entry]
         before = dijkstra(self._graph, indices=plants, min_only=True, return_predecessors=True)[1]
         while before[site] >= 0:

@@ -11,7 +11,7 @@ from h2_pipeline.planning.program import Program
 from h2_pipeline.planning.trunk.loaded import LoadedProgram
 from h2_pipeline.planning.trunk.separation import Separator
 
-_STALL_ROUNDS, _STALL_GAIN = 5, 1e-4  # it is tight once that many rounds have gained less than this share
+_STALL_ROUNDS, _STALL_GAIN = 5, 3e-4  # it is tight once that many rounds have gained less than this share
 _SLACK = 0.05  # a cut that is met with this share to spare is dropped; it returns if it is missed again
 
 
@@ -19,7 +19,7 @@ class Relaxation:
     def __init__(self, program: Program, separator: Separator, years: Sequence[int]) -> None:
         self._program, self._separator, self._years = program, separator, years
         self._loaded = LoadedProgram(program)
-        self._cuts = sparse.csr_array((0, len(program.cost)))
+        self.cuts = sparse.csr_array((0, len(program.cost)))
         self._bounds = [-np.inf]
         self.tight = False  # no round of cuts is worth making any more
 
@@ -36,29 +36,37 @@ class Relaxation:
         return bound is not None
 
     def tighten(self, deadline: float) -> None:
-        """Rounds of cuts, until it is tight or time is up. It can be called again."""
-        while not self.tight and self.solve(deadline):
-            values, gains = self._loaded.values(), np.diff(self._bounds[-1 - _STALL_ROUNDS :])
-            missed = []
-            for year in self._years:
-                if time.monotonic() >= deadline:
-                    return
-                missed.append(self._separator.missed_cuts(values, year))
-            cuts = sparse.vstack(missed, format="csr")
-            self.tight = not cuts.shape[0] or gains.sum() <= _STALL_GAIN * abs(self.bound)
-            self._exchange(self._cuts @ values < 1 + _SLACK, cuts)
+        while self.next_round(deadline):
+            pass
+
+    def next_round(self, deadline: float) -> bool:
+        """Solve, and exchange slack cuts for missed ones. False if it was tight already, or time ran out."""
+        if self.tight or not self.solve(deadline):
+            return False
+        values, missed = self._loaded.values(), []
+        for year in self._years:
+            if time.monotonic() >= deadline:
+                return True
+            missed.append(self._separator.missed_cuts(values, year))
+        cuts, keep = sparse.vstack(missed, format="csr"), self.cuts @ values < 1 + _SLACK
+        gain = self.bound - self._bounds[-1 - _STALL_ROUNDS :][0]
+        self.tight = not cuts.shape[0] or gain <= _STALL_GAIN * abs(self.bound)
+        self._loaded.keep_of_last_rows(keep)
+        self.cuts = self.cuts[keep]
+        self.add(cuts)
+        return True
 
     def with_cuts(self, program: Program) -> Program:
         """A program over the same columns, with the cuts that matter here."""
-        count = self._cuts.shape[0]
+        count = self.cuts.shape[0]
         return replace(
             program,
-            matrix=sparse.vstack([program.matrix, -self._cuts], format="csr"),
+            matrix=sparse.vstack([program.matrix, -self.cuts], format="csr"),
             limit=np.r_[program.limit, -np.ones(count)],
             equal=np.r_[program.equal, np.zeros(count, bool)],
         )
 
-    def _exchange(self, keep: np.ndarray, new: sparse.csr_array) -> None:
-        self._loaded.keep_of_last_rows(keep)
-        self._loaded.add_rows(-new, -np.ones(new.shape[0]), np.zeros(new.shape[0], bool))
-        self._cuts = sparse.vstack([self._cuts[keep], new], format="csr")
+    def add(self, cuts: sparse.csr_array) -> None:
+        """Rows for `row @ values >= 1`."""
+        self._loaded.add_rows(-cuts, -np.ones(cuts.shape[0]), np.zeros(cuts.shape[0], bool))
+        self.cuts = sparse.vstack([self.cuts, cuts], format="csr")

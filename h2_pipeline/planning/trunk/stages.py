@@ -1,12 +1,13 @@
 """The order of the work, and each stage's share of the time. Any stage ends it once the gap is proven."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 from h2_pipeline.planning.search import Search
 from h2_pipeline.planning.trunk.annealing import Tournament
-from h2_pipeline.planning.trunk.bounds import bound_by_year
+from h2_pipeline.planning.trunk.bounds import all_years, bound_by_year
 from h2_pipeline.planning.trunk.directions import Directed, with_directions
 from h2_pipeline.planning.trunk.polishing import branching_options, going_ratio, offer_schedule, retime
 from h2_pipeline.planning.trunk.relaxation import Relaxation
@@ -35,26 +36,30 @@ def search_trunk(search: Search) -> None:
         return
     directed, ratio, quick = with_directions(model), _ratio_for_bounds(search), _after(search, _QUICK)
     separator = Separator(directed)
-    search.prove(ratio, bound_by_year(directed, separator, ratio, _after(search, _BY_YEAR)))
+    alone = bound_by_year(directed, separator, ratio, _after(search, _BY_YEAR))
+    search.prove(ratio, alone.bound)
     if time.monotonic() < quick:
-        _on_small_map(search, tournament, directed, separator)
+        _on_small_map(
+            search, tournament, directed, lambda ratio: all_years(directed, separator, ratio, alone)
+        )
     else:
         _on_large_map(search, tournament)
 
 
-def _on_small_map(search: Search, tournament: Tournament, directed: Directed, separator: Separator) -> None:
+def _on_small_map(
+    search: Search, tournament: Tournament, directed: Directed, relax: Callable[[float], Relaxation]
+) -> None:
     deadline = _after(search, _EARLY_PLANS)
     for _ in range(2):
         _play_and_retime(search, tournament, deadline)
     if search.done:
         return
-    ratio, years = _ratio_for_bounds(search), range(len(search.model.choices.discount))
-    relaxation = Relaxation(directed.step(ratio), separator, years)
-    relaxation.tighten(_after(search, _ALL_YEARS))
-    search.prove(ratio, relaxation.bound)
+    relaxation = relax(ratio := _ratio_for_bounds(search))
+    _tighten(search, relaxation, ratio)
     deadline, idle = _after(search, _LATE_PLANS), 0
-    while search.gap > _CLOSE and idle < _IDLE_ROUNDS and time.monotonic() < deadline:
+    while not search.done and search.gap > _CLOSE and idle < _IDLE_ROUNDS and time.monotonic() < deadline:
         idle = 0 if _play_and_retime(search, tournament, deadline) else idle + 1
+    _tighten(search, relaxation, ratio)
     _branch_and_bound(search, directed, relaxation)
 
 
@@ -92,6 +97,12 @@ def _play_and_retime(search: Search, tournament: Tournament, deadline: float) ->
         if (values := _offer_champion(search, tournament)) is not None:
             retime(search, values, _after(search, _RETIMING))
     return search.lcoh < before
+
+
+def _tighten(search: Search, relaxation: Relaxation, ratio: float) -> None:
+    deadline = _after(search, _ALL_YEARS)
+    while not search.done and relaxation.next_round(deadline):
+        search.prove(ratio, relaxation.bound)
 
 
 def _branch_and_bound(search: Search, directed: Directed, relaxation: Relaxation) -> None:
