@@ -67,20 +67,35 @@ def published_project() -> "Project":
 
     project = Project.here()
     try:
-        show_notes(publish(project).notes)
+        published = publish(project)
+        show_notes(published.notes)
+        is_marked = published.state != "pending"
     except OSError as error:
         if not project.warehouse.database.exists():
             raise
         show_notes([f"the warehouse is read as it was last published; it cannot be updated: {error}"])
-    with project.warehouse.connect() as database:
-        outdated = database.execute(
-            "SELECT scenario FROM summary WHERE freshness = 'stale' ORDER BY 1"
-        ).fetchall()
-    if outdated:
-        show_notes(
-            [f"the inputs of {', '.join(name for (name,) in outdated)} have changed since the last run."]
-        )
+        is_marked = False
+    show_notes(_outdated_results(project, is_marked=is_marked))
     return project
+
+
+def _outdated_results(project: "Project", *, is_marked: bool) -> list[str]:
+    """Where the marks in the warehouse could not be updated, every result is held against its inputs."""
+    from h2_pipeline.study.survey import Survey
+
+    with project.warehouse.connect() as database:
+        query = "SELECT scenario, solve_id FROM summary WHERE freshness = 'stale' OR NOT ? ORDER BY 1"
+        suspects = database.execute(query, [is_marked]).fetchall()
+    survey, outdated, faults = Survey(project), [], []
+    for name, solve_id in suspects:
+        outcome = survey.outcome(name)
+        if isinstance(outcome, InputError):
+            faults += outcome.faults
+        elif not is_marked and outcome.fingerprint == project.warehouse.record(solve_id).fingerprint:
+            continue
+        outdated.append(name)
+    notes = [f"the inputs of {', '.join(outdated)} have changed since the last run."] if outdated else []
+    return notes + [f"`h2-pipeline check` lists their faults. The first: {fault}" for fault in faults[:1]]
 
 
 def _solve_named(project: "Project", name: str) -> "Record":

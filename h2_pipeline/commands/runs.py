@@ -117,7 +117,7 @@ def _solve(
 
 _SUMMARY = """
     SELECT scenario, status, lcoh_usd_per_kg, gap, total_cost_usd, new_pipelines, trucks_bought, unmet_kg,
-        solve_seconds
+        solve_seconds, freshness
     FROM summary WHERE list_contains($1, scenario) ORDER BY list_position($1, scenario)
 """
 _UNMET = """
@@ -134,22 +134,11 @@ def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -
         results = database.execute(_SUMMARY, [names]).fetchall()
         unmet = database.execute(_UNMET, [names]).fetchall()
     header = ["scenario", "status", "LCOH $/kg", "gap", "PV $M", "pipes", "trucks", "unmet kg", "solve"]
-    rows = [
-        [
-            *(
-                name,
-                status,
-                f"{lcoh:.4f}",
-                wording.gap(gap),
-                f"{cost / 1e6:,.1f}",
-                pipes,
-                trucks,
-                f"{kg:,.0f}",
-            ),
-            f"{seconds:.1f} s" if name in solved_now else "unchanged",
-        ]
-        for name, status, lcoh, gap, cost, pipes, trucks, kg, seconds in results
-    ]
+    rows = []
+    for name, status, lcoh, gap, cost, pipes, trucks, kg, seconds, freshness in results:
+        figures = [f"{lcoh:.4f}", wording.gap(gap), f"{cost / 1e6:,.1f}", pipes, trucks, f"{kg:,.0f}"]
+        solve = f"{seconds:.1f} s" if name in solved_now else "unchanged"
+        rows.append([name, status, *figures, solve if freshness == "current" else freshness])
     show_table(header, rows, right=header[2:])
     for name, cause, kg, first, last in unmet:
         say(f"{name} leaves {kg:,.0f} kg unmet in {first}{f' to {last}' * (last > first)}: {cause}.")

@@ -130,4 +130,5 @@ def _quote(scenario: Scenario, raw: RawData, key: str) -> sources.Quote:
     try:
         return look_up(rows, choice, year)
     except LookupError as error:
-        raise InputError(scenario.fault(f"prices.{choice_key}", str(error))) from None
+        at_fault = year_key if year is not None and str(year) in str(error) else choice_key
+        raise InputError(scenario.fault(f"prices.{at_fault}", str(error))) from None

@@ -22,7 +22,9 @@ class Project:
     def here(cls) -> "Project":
         project = cls(Path.cwd())
         if not (project.data_raw.is_dir() or project.warehouse.database.parent.is_dir()):
-            cause = "not a project folder: it has no data_raw/. Make one with `h2-pipeline init DIR`"
+            above = next((folder for folder in project.root.parents if (folder / "data_raw").is_dir()), None)
+            advice = f"Go up to {above}" if above else "Make one with `h2-pipeline init DIR`"
+            cause = f"not a project folder: it has no data_raw/. {advice}"
             raise InputError(Fault(str(project.root), "", cause))
         return project
 

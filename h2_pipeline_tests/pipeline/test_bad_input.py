@@ -1,6 +1,12 @@
 """Exit status 2, the file, the place and the cause, and the warehouse as it was."""
 
+import pytest
+
+from h2_pipeline.commands.queries import published_project
+from h2_pipeline.study import publishing
 from h2_pipeline.study.project import Project
+from h2_pipeline.study.solving import record_solve, solve_prepared
+from h2_pipeline.study.survey import Survey
 from h2_pipeline_tests.projects import cli, edit, query, write_scenario
 
 
@@ -55,3 +61,33 @@ def test_init_overwrites_nothing(project):
     (project.root / "workspace.yaml").write_text("mine")
     assert "exists already" in cli(project, "init", ".", status=2).stderr
     assert (project.root / "workspace.yaml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("prices", "key"),
+    [
+        ({"fuel_year": 1980}, "prices.fuel_year"),
+        ({"wage_year": 1980}, "prices.wage_year"),
+        ({"wage_year": 2025, "wage_area": "Mars"}, "prices.wage_area"),
+    ],
+)
+def test_a_missing_price_is_blamed_on_the_key_that_asks_for_it(project, prices, key):
+    write_scenario(project, "priced", f"extends: _base\nprices: {prices}\n")
+    [fault] = Survey(project).faults(["priced"])
+    assert (fault.file.name, fault.where) == ("priced.yaml", f"line 2, {key}")
+
+
+def test_an_outdated_result_is_named_even_where_it_cannot_be_marked(project, monkeypatch, capsys):
+    record_solve(project.warehouse, solve_prepared(Survey(project).outcome("one_route")))
+    publishing.publish(project)
+    monkeypatch.chdir(project.root)
+
+    def read_only(_):
+        raise PermissionError("read-only")
+
+    monkeypatch.setattr(publishing, "publish", read_only)
+    published_project()
+    assert "have changed" not in capsys.readouterr().err
+    edit(project.data_raw / "scenarios" / "one_route" / "demand.csv", "2000000", "2100000")
+    published_project()
+    assert "the inputs of one_route have changed" in capsys.readouterr().err
