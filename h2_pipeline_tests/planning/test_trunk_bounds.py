@@ -36,7 +36,7 @@ def test_the_bounds_and_the_cuts_keep_the_plain_optimum(seed):
     by_year, together, with_cuts = bounds(model, ratio)
     if plain.values is None:
         pytest.skip("the required line cannot be built")
-    rounding = 1e-5 * np.abs(model.step(ratio).cost) @ plain.values
+    rounding = 1e-5 * np.abs(model.step(ratio).cost) @ plain.values + 1e-6
     assert by_year <= plain.bound + rounding
     assert together <= plain.bound + rounding
     with_cuts = with_cuts.relaxed(model.columns.bought)

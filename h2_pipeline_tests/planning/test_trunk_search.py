@@ -73,10 +73,11 @@ def test_annealing_alone_lays_the_shortest_tree_through_a_junction():
     }
     keys = FREE_FLOW | {"last_year": 2034, "pipeline.max_starts_per_year": None}
     problem = case_problem("one_route", keys, supply={"P": (29, -97, 1e7)}, demand=corners)
-    tournament = Tournament(formulate(list_choices(problem)))
+    model = formulate(list_choices(problem))
+    tournament = Tournament(model)
     for _ in range(3):
         tournament.play(0.0, time.monotonic() + 600)
-    built = problem.network.pipe_routes[tournament.starts()[:, 0]]
+    built = problem.network.pipe_routes[model.decisions(tournament.plan(0.0)).starts[:, 0] > 0]
     assert set(map(frozenset, built[["origin", "destination"]].to_numpy())) == {
         frozenset(("Junction", end)) for end in ("P", "East", "West")
     }

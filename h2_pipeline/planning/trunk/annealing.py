@@ -1,6 +1,7 @@
 """Good schedules on a map of any size: short runs of simulated annealing, in a knockout tournament."""
 
 import time
+from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
@@ -48,22 +49,37 @@ class Tournament:
         self._least = self._champion = self._scheduler.settle(self._scheduler.least_wish(), self._random)
         self._rounds, self._ratio, self._deadline = 0, np.inf, 0.0
 
-    def starts(self) -> np.ndarray | None:
-        """The champion's, line x year: at first just the required lines; None if they cannot be placed."""
-        return None if self._champion is None else self._scheduler.starts(self._champion.opens)
+    @property
+    def can_play(self) -> bool:
+        """False if the required lines could not be placed one by one."""
+        return self._champion is not None
+
+    def plan(self, ratio: float) -> np.ndarray:
+        """The champion as values of the model's columns, its fleet left out. At first: the required lines."""
+        assert self._champion is not None
+        self._reprice(ratio)
+        opens, values = self._champion.opens, np.zeros(len(self._model.counted))
+        for year in self._running:
+            values += year.values(opens)
+        return self._model.values(
+            replace(self._model.decisions(values), starts=self._scheduler.starts(opens))
+        )
 
     def play(self, ratio: float, deadline: float) -> bool:
         """One more round, which takes as long as all before it. Whether there is a new champion."""
         self._deadline = deadline
         if self._champion is None or self._time_is_up():
             return False
-        shortage_usd_per_kg = self._model.choices.imbalance_usd_per_kg.min() + abs(ratio)
-        if abs(ratio - self._ratio) > _REPRICE * shortage_usd_per_kg:
-            self._ratio, self._running = ratio, running_costs(self._model, ratio)
+        self._reprice(ratio)
         before, challenger = self._champion, self._winner(max(self._rounds - 1, 0))
         self._champion = self._refined(self._match(before, challenger)) if self._rounds else challenger
         self._rounds += 1
         return not np.array_equal(before.opens, self._champion.opens)
+
+    def _reprice(self, ratio: float) -> None:
+        shortage_usd_per_kg = self._model.choices.imbalance_usd_per_kg.min() + abs(ratio)
+        if abs(ratio - self._ratio) > _REPRICE * shortage_usd_per_kg:
+            self._ratio, self._running = ratio, running_costs(self._model, ratio)
 
     def _winner(self, rounds: int) -> Schedule:
         assert self._least is not None

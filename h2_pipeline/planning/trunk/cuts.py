@@ -134,17 +134,12 @@ class YearOfRegions:
         by_lines_kg = (line_kg * self._values[self._pointing]).sum(axis=1)  # an absent line has no room
         by_flow = self._values[self._flow] < by_lines_kg - 1e-6 * need_kg[self._region]
         by_line = ~by_flow[:, None] & (line_kg > 0)
-        terms = (
-            (self._region[by_flow], self._flow[by_flow], np.ones(by_flow.sum())),
-            (self._region[by_line.nonzero()[0]], self._pointing[by_line], line_kg[by_line]),
-            (self._other_region, self._other, np.ones(len(self._other))),
-        )
-        rows, columns, weights = (np.concatenate([term[part] for term in terms]) for part in range(3))
+        rows = np.r_[self._region[by_flow], self._other_region, self._region[by_line.nonzero()[0]]]
+        columns = np.r_[self._flow[by_flow], self._other, self._pointing[by_line]]
+        weights = np.r_[np.ones(by_flow.sum() + len(self._other)), line_kg[by_line]]
         present = (columns != ABSENT) & (need_kg[rows] > 0)
-        rows, shape = rows[present], (len(need_kg), len(self._values))
-        return Cuts(
-            sparse.csr_array((weights[present] / need_kg[rows], (rows, columns[present])), shape), need_kg
-        )
+        entries = weights[present] / need_kg[rows[present]], (rows[present], columns[present])
+        return Cuts(sparse.csr_array(entries, (len(need_kg), len(self._values))), need_kg)
 
 
 def joint_cuts(cuts: Cuts, groups: sparse.csr_array, passed_on: np.ndarray) -> Cuts:

@@ -1,4 +1,4 @@
-"""A schedule -> a plan. The formulation itself sets the flows and the fleet, and says what they cost."""
+"""Small solves of the formulation itself, close to a good plan."""
 
 import time
 from dataclasses import replace
@@ -8,6 +8,9 @@ import numpy as np
 
 from h2_pipeline.planning.assets import earlier
 from h2_pipeline.planning.backends import scip_without_heuristics
+from h2_pipeline.planning.cleaning import whole_fleet
+from h2_pipeline.planning.model import Model
+from h2_pipeline.planning.program import Program
 from h2_pipeline.planning.search import Search
 
 
@@ -17,41 +20,29 @@ def going_ratio(search: Search) -> float:
     return 1e3 * (1 + dearest_usd_per_kg) if search.best is None else search.lcoh
 
 
-def offer_schedule(search: Search, starts: np.ndarray) -> np.ndarray | None:
-    """The values of the best plan with exactly these starts, its fleet fractional."""
-    model = search.model
-    step = model.step(going_ratio(search)).relaxed(model.columns.bought)
-    values = search.solve(model.with_starts(step, starts)).values
-    search.offer(values)
-    return values
-
-
 def retime(search: Search, values: np.ndarray, deadline: float) -> None:
     """Let every start of a plan move by a year, again and again while that pays.
 
     Annealing rents its trucks, so it does not see those that a new line leaves idle.
     """
-    model, may_start = search.model, search.model.choices.lines.may_start
-    step, started = (
-        model.step(going_ratio(search)).relaxed(model.columns.bought),
-        model.columns.started[may_start],
-    )
-    gap = 0.1 * search.solver.gap
+    model, options, gap = search.model, branching_options(search), 0.1 * search.solver.gap
+    step, plan = model.step(going_ratio(search)).relaxed(model.columns.bought), model.decisions(values)
+    values = model.values(replace(plan, bought=whole_fleet(model.choices, plan)))
     while not search.done and (seconds := deadline - time.monotonic()) > 0:
-        so_far = model.decisions(values).starts.cumsum(axis=1).round()
-        lower, upper = step.lower.copy(), step.upper.copy()
-        lower[started] = earlier(so_far, 1, 0)[may_start]
-        upper[started] = np.minimum(upper[started], np.c_[so_far[:, 1:], so_far[:, -1]][may_start])
-        near = replace(step, lower=lower, upper=upper)
-        moved = search.solve(
-            near, seconds=seconds, gap=gap, start=values, options=branching_options(search)
-        ).values
+        near, before_usd = _within_a_year(model, step, values), step.objective(values)
+        moved = search.solve(near, seconds=seconds, gap=gap, start=values, options=options).values
         search.offer(moved)
-        if moved is None or step.objective(moved) >= step.objective(values) - 1e-6 * abs(
-            step.objective(values)
-        ):
+        if moved is None or step.objective(moved) >= before_usd - 1e-6 * abs(before_usd):
             return
         values = moved
+
+
+def _within_a_year(model: Model, program: Program, values: np.ndarray) -> Program:
+    may_start, so_far = model.choices.lines.may_start, model.decisions(values).starts.cumsum(axis=1).round()
+    started, lower, upper = model.columns.started[may_start], program.lower.copy(), program.upper.copy()
+    lower[started] = earlier(so_far, 1, 0)[may_start]
+    upper[started] = np.minimum(upper[started], np.c_[so_far[:, 1:], so_far[:, -1]][may_start])
+    return replace(program, lower=lower, upper=upper)
 
 
 def branching_options(search: Search) -> dict[str, Any]:

@@ -17,7 +17,7 @@ _SLACK = 0.05  # a cut that is met with this share to spare is dropped; it retur
 
 class Relaxation:
     def __init__(self, program: Program, separator: Separator, years: Sequence[int]) -> None:
-        self._program, self._separator, self._years = program, separator, years
+        self._separator, self._years = separator, years
         self._loaded = LoadedProgram(program)
         self.cuts = sparse.csr_array((0, len(program.cost)))
         self._bounds = [-np.inf]

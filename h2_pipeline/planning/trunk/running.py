@@ -30,6 +30,11 @@ class RunningCost:
             self._known[key] = self._solve(is_open)
         return self._known[key]
 
+    def values(self, opens: np.ndarray) -> np.ndarray:
+        """Of the model's columns; zero but for this year's flows, shortages and sales."""
+        self._solve(opens <= self._year)
+        return self._program.values()
+
     def _solve(self, is_open: np.ndarray) -> float:
         lines = self._lines
         line_kg = (is_open + lines.existing[:, self._year]) * lines.capacity_kg

@@ -9,7 +9,7 @@ from h2_pipeline.planning.search import Search
 from h2_pipeline.planning.trunk.annealing import Tournament
 from h2_pipeline.planning.trunk.bounds import all_years, bound_by_year
 from h2_pipeline.planning.trunk.directions import Directed, with_directions
-from h2_pipeline.planning.trunk.polishing import branching_options, going_ratio, offer_schedule, retime
+from h2_pipeline.planning.trunk.polishing import branching_options, going_ratio, retime
 from h2_pipeline.planning.trunk.relaxation import Relaxation
 from h2_pipeline.planning.trunk.separation import Separator
 
@@ -65,7 +65,7 @@ def _on_small_map(
 
 def _on_large_map(search: Search, tournament: Tournament) -> None:
     deadline = _after(search, _PLANS_ALONE)
-    while not search.done and time.monotonic() < deadline and tournament.starts() is not None:
+    while not search.done and time.monotonic() < deadline and tournament.can_play:
         if tournament.play(going_ratio(search), deadline):
             _offer_champion(search, tournament)
     if search.best is not None:
@@ -76,9 +76,9 @@ def _after(search: Search, share: float) -> float:
     return time.monotonic() + share * search.seconds_left
 
 
-def _offer_champion(search: Search, tournament: Tournament) -> np.ndarray | None:
-    starts = tournament.starts()
-    return None if starts is None else offer_schedule(search, starts)
+def _offer_champion(search: Search, tournament: Tournament) -> None:
+    if tournament.can_play:
+        search.offer(tournament.plan(going_ratio(search)))
 
 
 def _ratio_for_bounds(search: Search) -> float:
@@ -92,10 +92,10 @@ def _ratio_for_bounds(search: Search) -> float:
 def _play_and_retime(search: Search, tournament: Tournament, deadline: float) -> bool:
     """Whether a round of annealing led to a better plan."""
     before = search.lcoh
-    if not search.done:
+    if tournament.can_play and not search.done:
         tournament.play(going_ratio(search), deadline)
-        if (values := _offer_champion(search, tournament)) is not None:
-            retime(search, values, _after(search, _RETIMING))
+        search.offer(values := tournament.plan(going_ratio(search)))
+        retime(search, values, _after(search, _RETIMING))
     return search.lcoh < before
 
 
