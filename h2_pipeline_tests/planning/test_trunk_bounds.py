@@ -10,9 +10,8 @@ import pytest
 from h2_pipeline.planning.formulation import formulate
 from h2_pipeline.planning.model import list_choices
 from h2_pipeline.planning.solvers import solve_program
-from h2_pipeline.planning.trunk.bounds import all_years, bound_by_year
+from h2_pipeline.planning.trunk.bounds import YearsAlone
 from h2_pipeline.planning.trunk.directions import with_directions
-from h2_pipeline.planning.trunk.separation import Separator
 from h2_pipeline.planning.trunk.years import rents_usd
 from h2_pipeline_tests.planning.trunk_maps import FREE_FLOW, random_map
 from h2_pipeline_tests.problems import case_problem
@@ -22,11 +21,10 @@ from h2_pipeline_tests.properties.studies import seeds
 def bounds(model, ratio):
     """By year, and for all years together; then the program with the cuts of the second."""
     directed, deadline = with_directions(model), time.monotonic() + 600
-    separator, step = Separator(directed), directed.step(ratio)
-    alone = bound_by_year(directed, separator, ratio, deadline)
-    relaxation = all_years(directed, separator, ratio, alone)
+    years = YearsAlone(directed, ratio)
+    by_year, relaxation = max(years.bounds(deadline)), years.together()
     relaxation.tighten(deadline)
-    return alone.bound, relaxation.bound, relaxation.with_cuts(step)
+    return by_year, relaxation.bound, relaxation.with_cuts(directed.step(ratio))
 
 
 @pytest.mark.parametrize("seed", seeds(14))

@@ -100,3 +100,16 @@ def test_out_of_time_there_is_a_plan_and_its_gap_is_true(seconds):
     assert audit_plan(problem, plan) == []
     assert plan.status == "time_limit"
     assert plan.lower_bound_usd_per_kg < best_known
+
+
+def test_required_lines_that_annealing_cannot_place_are_still_planned(monkeypatch):
+    # It would renew both lines every year, which one start a year does not allow.
+    required = [{"from": "P", "to": site} for site in "AB"]
+    keys = {"last_year": 2031, "pipeline.required": required, "pipeline.lifetime_years": 1}
+    keys |= {"pipeline.max_starts_per_year": 1, "discount_rate": 0}
+    demand = {"A": (30, -97, {2030: 1e6, 2031: 0}), "B": (29, -96, {2030: 0, 2031: 1e6})}
+    problem = case_problem("one_route", FREE_FLOW | keys, supply={"P": (29, -97, 1e7)}, demand=demand)
+    assert not Tournament(formulate(list_choices(problem))).can_play
+    monkeypatch.setattr(stages, "_FEW_STARTS", 0)
+    from_plant_km = problem.network.pipe_routes.query("origin == 'P'")["length_km"].sum()
+    assert outcome(problem) == from_plant_km / 2e6

@@ -1,10 +1,10 @@
 """Two relaxations of a step: the years alone, for a map of any size, and all years together."""
 
 import time
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
-from scipy import sparse
 
 from h2_pipeline.planning.program import Builder, Program
 from h2_pipeline.planning.trunk.directions import Directed
@@ -12,37 +12,46 @@ from h2_pipeline.planning.trunk.relaxation import Relaxation
 from h2_pipeline.planning.trunk.separation import Separator
 from h2_pipeline.planning.trunk.years import rent_trucks, rents_usd, year_alone
 
-
-class YearsAlone(NamedTuple):
-    bound: float
-    cuts: list[sparse.csr_array]
+_FIRST_SWEEP = 0.3  # share of the time; it gives most of the bound, which may be all that is asked for
 
 
-def bound_by_year(directed: Directed, separator: Separator, ratio: float, deadline: float) -> YearsAlone:
-    """A lower bound on the step at `ratio`.
+class YearsAlone:
+    """A lower bound on the step at `ratio`: the sum of a bound for each year.
 
     Every plan pays at least the rents of the new lines that point somewhere and of the trucks that are busy
     (see `rents_usd`), and each of its years is a solution of that year alone. What ties the years together
     (lifetimes, required lines, the order of building) is left out, which can only lower the bound.
     """
-    rented, years = _rented(directed, ratio), []
-    further = directed.pointing, directed.kept, directed.passed_on
-    for year in reversed(range(len(directed.model.choices.discount))):  # the last teaches the most regions
-        years.append(Relaxation(year_alone(rented, directed.model, year, further), separator, [year]))
-        if not years[-1].solve(deadline):
-            return YearsAlone(-np.inf, [])
-    while (loose := [alone for alone in years if not alone.tight]) and time.monotonic() < deadline:
-        for done, alone in enumerate(loose):
-            alone.tighten(time.monotonic() + (deadline - time.monotonic()) / (len(loose) - done))
-    return YearsAlone(rented.constant + sum(one.bound for one in years), [one.cuts for one in years])
 
+    def __init__(self, directed: Directed, ratio: float) -> None:
+        self._directed, self._ratio, self._separator = directed, ratio, Separator(directed)
+        self._years: list[Relaxation] = []
 
-def all_years(directed: Directed, separator: Separator, ratio: float, alone: YearsAlone) -> Relaxation:
-    """The whole step, not solved yet. Starting from the cuts of the years alone saves most of its rounds."""
-    relaxation = Relaxation(directed.step(ratio), separator, range(len(directed.model.choices.discount)))
-    for cuts in alone.cuts:
-        relaxation.add(cuts)
-    return relaxation
+    def bounds(self, deadline: float) -> Iterator[float]:
+        """Ever higher ones, until every year is tight or time is up."""
+        directed, rented = self._directed, _rented(self._directed, self._ratio)
+        further = directed.pointing, directed.kept, directed.passed_on
+        for year in reversed(range(len(directed.model.choices.discount))):  # the last teaches most regions
+            program = year_alone(rented, directed.model, year, further)
+            self._years.append(Relaxation(program, self._separator, [year]))
+            if not self._years[-1].solve(deadline):
+                return
+        for sweep in count():
+            yield rented.constant + sum(alone.bound for alone in self._years)
+            loose, now = [alone for alone in self._years if not alone.tight], time.monotonic()
+            if not loose or now >= deadline:
+                return
+            ends = now + (deadline - now) * (1 if sweep else _FIRST_SWEEP)
+            for done, alone in enumerate(loose):
+                alone.tighten(time.monotonic() + (ends - time.monotonic()) / (len(loose) - done))
+
+    def together(self) -> Relaxation:
+        """The whole step, not solved yet. Starting from the years' cuts saves most of its rounds."""
+        years = range(len(self._directed.model.choices.discount))
+        relaxation = Relaxation(self._directed.step(self._ratio), self._separator, years)
+        for alone in self._years:
+            relaxation.add(alone.cuts)
+        return relaxation
 
 
 def _rented(directed: Directed, ratio: float) -> Program:
