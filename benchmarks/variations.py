@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from benchmarks import speed
 
-SEEDS = tuple(f"seed_{seed}" for seed in range(100, 106))  # none of these was used in tuning
+SEEDS = tuple(f"seed_{seed}" for seed in range(200, 206))  # none of these was used in tuning
 
 
 def main(names: Sequence[str] = SEEDS) -> list[str]:

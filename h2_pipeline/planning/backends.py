@@ -143,7 +143,7 @@ class _Highs(HIGHS):
         return highs
 
 
-BACKENDS = {"scip": _Scip, "highs": _Highs}
+BACKENDS: dict[str, Callable[[], Any]] = {"scip": _Scip, "highs": _Highs}
 
 
 @cache

@@ -84,6 +84,7 @@ class Builder:
 
     def add(self, rows: np.ndarray, columns: np.ndarray, weight: ArrayLike = 1.0) -> None:
         """Add `weight * column` to each row. The three are broadcast together."""
+        rows, columns = np.asarray(rows, np.int32), np.asarray(columns, np.int32)  # half the memory
         rows, columns, weight = np.broadcast_arrays(rows, columns, weight)
         present = (rows != ABSENT) & (columns != ABSENT)
         self._terms.append((rows[present], columns[present], weight[present]))

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from h2_pipeline.planning.assets import list_requirements
+from h2_pipeline.planning.model import Choices
 from h2_pipeline.planning.obstacles import why_nothing_is_delivered, why_rules_conflict
 from h2_pipeline.planning.program import Builder
 from h2_pipeline.planning.search import AIM, NOTHING, Search
 from h2_pipeline.planning.solvers import solve_program, too_large
+from h2_pipeline.planning.staged.options import options_for_relaxations
 from h2_pipeline.planning.trucking import by_truck_alone
 
 
@@ -34,9 +37,14 @@ def _find_any_plan(search: Search) -> None:
     model, choices, solver = search.model, search.model.choices, search.solver.name
     ratio = 1e3 * (1 + choices.flow_usd_per_kg.max(initial=0))  # delivering is then worth almost any cost
     search.offer(model.values(by_truck_alone(choices)))
-    simple = model.step(ratio).relaxed(model.columns.bought)
     if search.best is None:
-        search.offer(solve_program(simple, solver, gap=0.5).values)
+        # Any plan will do that delivers a tenth of what it might, so ask for no gap finer than that.
+        enough_usd = 0.9 * ratio * model.most_counted_kg
+        program, options = model.step(ratio).relaxed(model.columns.bought), options_for_relaxations(solver)
+        for starts in _fewest_lines(choices), choices.lines.may_start:
+            few = program.fixed(model.columns.started[~starts.any(axis=1)], 0)
+            if search.offer(solve_program(few, solver, absolute_gap=enough_usd, options=options).values):
+                return
     if search.best is None:
         build = Builder(model.program)
         build.charge(np.arange(len(model.counted)), -model.program.cost - model.counted)
@@ -46,3 +54,12 @@ def _find_any_plan(search: Search) -> None:
             raise why_rules_conflict(model)
         if not search.offer(most.values):
             raise why_nothing_is_delivered(model.choices)
+
+
+def _fewest_lines(choices: Choices) -> np.ndarray:
+    """Line x year: the possible starts, without the optional ones to sites that trucks can serve."""
+    arcs, lines = choices.arcs, choices.lines
+    needed = ~np.isin(arcs.destination[lines.route], arcs.destination[~arcs.by_pipe])
+    for required in list_requirements(choices.problem, lines):
+        needed[required.lines] = True
+    return lines.must_start | (lines.may_start & needed[:, None])

@@ -24,7 +24,7 @@ def clearing_prices(offers: Offers, unmet_usd_per_kg: np.ndarray, typical_usd_pe
     what a plant is asked for smooth in the prices, and Newton's method follows them as the spread shrinks.
     """
     price, identity = np.zeros_like(offers.capacity_kg), np.eye(offers.capacity_kg.shape[1])
-    spread = max(unmet_usd_per_kg.max() / 8, typical_usd_per_kg)
+    spread = max(unmet_usd_per_kg.max() / 3, typical_usd_per_kg)
     while spread > _SHARPEST * typical_usd_per_kg:
         share = _shares(offers, price, unmet_usd_per_kg[:, None], spread) / offers.kept
         asked_kg = share * offers.wanted_kg[:, None]

@@ -85,6 +85,8 @@ def band_around(choices: Choices, guess: Guess, ratio: float, width: float) -> B
     hydrogen, rent_usd = guess.prices.hydrogen_usd_per_kg, guess.prices.truck_usd
     at_hub = ~(choices.sites.is_supply | choices.sites.is_demand)[:, None]
     reach, rent_reach = width * guess.typical_usd_per_kg * choices.discount, _RENT_REACH * width
+    if width >= 1:  # where supply is short, one pipeline moves the price by much more than a typical cost
+        reach = reach + hydrogen
     highest = np.where(at_hub, np.maximum(shortage_usd_per_kg(choices, ratio), 0), hydrogen + reach)
     highest_rent_usd = np.minimum(
         rent_usd * (1 + rent_reach) if width < 1 else np.inf, full_truck_usd(choices)

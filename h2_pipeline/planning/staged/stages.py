@@ -27,7 +27,9 @@ def search_in_stages(search: Search) -> None:
     # Pruning rests on a surplus being of no use, which the printed denominator undoes.
     if not search.done and not search.model.choices.problem.settings.printed_equations.denominator:
         _Relaxations(search).run()
-    if not search.done:
+    before = np.inf
+    while not search.done and search.lcoh < before:
+        before = search.lcoh
         solve_with_whole_trucks(search)
 
 
