@@ -1,6 +1,7 @@
 """The `h2-pipeline` command. Exit status: 0 done, 2 bad input, 1 any other failure."""
 
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -15,9 +16,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (project.init, runs.run, runs.check, project.ui, queries.sql, queries.diff, project.refresh):
-    app.command()(command)
-for command in (reports.report, reports.export, sweeps.sweep, sweeps.stress, replication.replicate):
+_COMMANDS: list[Callable[..., None]] = [
+    *(project.init, runs.run, runs.check, project.ui, queries.sql, queries.diff, project.refresh),
+    *(reports.report, reports.export, sweeps.sweep, sweeps.stress, replication.replicate),
+]
+for command in _COMMANDS:
     app.command()(command)
 
 

@@ -86,7 +86,8 @@ def _outdated_results(project: "Project", *, is_marked: bool) -> list[str]:
     with project.warehouse.connect() as database:
         query = "SELECT scenario, solve_id FROM summary WHERE freshness = 'stale' OR NOT ? ORDER BY 1"
         suspects = database.execute(query, [is_marked]).fetchall()
-    survey, outdated, faults = Survey(project), [], []
+    survey, outdated = Survey(project), []
+    faults: list[Fault] = []
     for name, solve_id in suspects:
         outcome = survey.outcome(name)
         if isinstance(outcome, InputError):

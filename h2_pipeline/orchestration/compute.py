@@ -15,8 +15,10 @@ from h2_pipeline.study.workers import Workers
 class Compute(dg.ConfigurableResource):
     """This machine, or a Dask cluster if `scheduler` or the variable H2_PIPELINE_SCHEDULER names one."""
 
-    scheduler: str | None = Field(None, description="A Dask scheduler, such as tcp://10.0.0.5:8786.")
-    workers: int | None = Field(None, ge=1, description="Local processes of a sweep; else one for each core.")
+    scheduler: str | None = Field(default=None, description="A Dask scheduler, as tcp://HOST:8786.")
+    workers: int | None = Field(
+        default=None, ge=1, description="Local processes of a sweep; else one a core."
+    )
 
     def pool(self) -> Pool:
         address = self._address()

@@ -65,7 +65,7 @@ def _table_asset(name: str) -> dg.AssetsDefinition:
     )
     def table(folder: ProjectFolder, **needed: InputTable) -> Iterator[Any]:
         made = RawData(folder.project.data_raw, needed)[name]
-        metadata = {
+        metadata: dict[str, Any] = {
             "dagster/row_count": len(made.rows),
             "preview": preview(made.rows),
             "notes": list(made.notes),

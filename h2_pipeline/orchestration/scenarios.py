@@ -132,7 +132,7 @@ def audit(plan: Solved) -> dg.AssetCheckResult:
 def solve_record(context: dg.AssetExecutionContext, folder: ProjectFolder, plan: Solved) -> dg.Output[Record]:
     """The audited plan with its settings and the hashes of its inputs, kept for good."""
     record = record_solve(folder.project.warehouse, plan, dagster_run_id=context.run.run_id)
-    metadata = {"solve_id": record.solve_id, "input_sha256": dict(record.input_hashes)}
+    metadata: dict[str, Any] = {"solve_id": record.solve_id, "input_sha256": dict(record.input_hashes)}
     return dg.Output(record, data_version=dg.DataVersion(record.solve_id), metadata=metadata)
 
 
