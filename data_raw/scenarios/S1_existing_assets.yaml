@@ -22,3 +22,5 @@ pipeline:
 trucks:
   tube_trailer:
     existing: [{count: 20, last_year: 2030}]
+solver:
+  gap: 0.01

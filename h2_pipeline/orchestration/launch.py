@@ -9,7 +9,7 @@ from typing import Any
 import dagster as dg
 from dagster._core.errors import DagsterAssetCheckFailedError, DagsterExecutionInterruptedError
 
-from h2_pipeline.errors import InputError, RunError
+from h2_pipeline.errors import RunError
 from h2_pipeline.orchestration.assembly import build_definitions
 from h2_pipeline.orchestration.compute import compute_config
 from h2_pipeline.orchestration.inputs import TABLE_ASSETS, ingest, raw_files
