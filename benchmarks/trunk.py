@@ -12,7 +12,7 @@ _OTHER_MAPS = ("seed_100", "seed_101", "seed_102")  # other counties, plants and
 
 def main() -> list[str]:
     """Prints the table, and returns what was wrong."""
-    print(f"{'case':<20}{'method':<15}{'routes':>7}{'s':>6}{'CPU s':>7}{'MB':>6}{'$/kg':>9}{'gap':>8}")
+    print(f"{'case':<20}{'method':<15}{'s':>6}{'CPU s':>7}{'MB':>6}{'$/kg':>9}{'gap':>8}")
     faults = []
     for name in _KNOWN:
         _plain(name)
@@ -25,7 +25,7 @@ def main() -> list[str]:
 
 def _product(name: str, solver: str, limit_s: float, network: str = "trunk") -> list[str]:
     run = measure_product(name, {"network": network, "solver.name": solver, "solver.time_limit_s": limit_s})
-    effort = f"{run.routes:>7}{run.seconds:>6.0f}{run.cpu_seconds:>7.0f}{run.peak_mb:>6.0f}"
+    effort = f"{run.seconds:>6.0f}{run.cpu_seconds:>7.0f}{run.peak_mb:>6.0f}"
     print(
         f"{name:<20}{f'{network}, {solver}':<15}{effort}{run.lcoh_usd_per_kg:>9.4f}{run.gap:>8.2%}",
         flush=True,
@@ -39,5 +39,5 @@ def _product(name: str, solver: str, limit_s: float, network: str = "trunk") -> 
 def _plain(name: str) -> None:
     answer = solve_plainly(named_problem(name, {"solver.name": "highs", "solver.time_limit_s": _LIMIT_S}))
     gap = 1 - answer.lower_bound_usd_per_kg / answer.lcoh_usd_per_kg
-    effort = f"{answer.build_seconds + answer.solver_seconds:>13.0f}{'':>13}"
+    effort = f"{answer.build_seconds + answer.solver_seconds:>6.0f}{'':>13}"
     print(f"{name:<20}{'plain, highs':<15}{effort}{answer.lcoh_usd_per_kg:>9.4f}{gap:>8.2%}", flush=True)
