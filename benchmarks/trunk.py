@@ -4,7 +4,7 @@ from benchmarks.baseline import solve_plainly
 from benchmarks.cases import named_problem
 from benchmarks.measuring import measure_product
 
-_LIMIT_S, _STATEWIDE_LIMIT_S = 120, 540
+_LIMIT_S, _OTHER_LIMIT_S, _STATEWIDE_LIMIT_S = 120, 60, 540
 # The cheapest plans found by other means, in $/kg and rounded up: no bound may lie above them.
 _KNOWN = {"texas_trunk": 0.7186, "texas_trunk_sizes": 0.5138}
 _OTHER_MAPS = ("seed_100", "seed_101", "seed_102")  # other counties, plants and prices; proposed corridors
@@ -16,24 +16,24 @@ def main() -> list[str]:
     faults = []
     for name in _KNOWN:
         _plain(name)
-        faults += _product(name, "scip", _LIMIT_S) + _product(name, "highs", _LIMIT_S)
+        faults += _product(name, _LIMIT_S)
     for name in _OTHER_MAPS:
-        faults += _product(name, "scip", _LIMIT_S)
-    faults += _product("texas_statewide", "scip", _STATEWIDE_LIMIT_S)
-    return faults + _product("texas_statewide", "scip", _STATEWIDE_LIMIT_S, network="direct")
+        faults += _product(name, _OTHER_LIMIT_S)
+    faults += _product("texas_statewide", _STATEWIDE_LIMIT_S)
+    return faults + _product("texas_statewide", _STATEWIDE_LIMIT_S, network="direct")
 
 
-def _product(name: str, solver: str, limit_s: float, network: str = "trunk") -> list[str]:
-    run = measure_product(name, {"network": network, "solver.name": solver, "solver.time_limit_s": limit_s})
+def _product(name: str, limit_s: float, network: str = "trunk") -> list[str]:
+    run = measure_product(name, {"network": network, "solver.time_limit_s": limit_s})
     effort = f"{run.seconds:>6.0f}{run.cpu_seconds:>7.0f}{run.peak_mb:>6.0f}"
     print(
-        f"{name:<20}{f'{network}, {solver}':<15}{effort}{run.lcoh_usd_per_kg:>9.4f}{run.gap:>8.2%}",
+        f"{name:<20}{network:<15}{effort}{run.lcoh_usd_per_kg:>9.4f}{run.gap:>8.2%}",
         flush=True,
     )
     faults = list(run.violations)
     if run.lower_bound_usd_per_kg > _KNOWN.get(name, run.lcoh_usd_per_kg):
         faults.append(f"its bound of {run.lower_bound_usd_per_kg:.4f} lies above a known plan")
-    return [f"{name}, {solver}: {fault}" for fault in faults]
+    return [f"{name}, {network}: {fault}" for fault in faults]
 
 
 def _plain(name: str) -> None:
