@@ -198,7 +198,7 @@ def solve_plainly(problem: Problem) -> Answer:
             break
         solver_seconds += step.solver_stats.solve_time
         delivered = model.wanted - model.unmet.value
-        found = model.cost.value / delivered if delivered > 0 else np.inf
+        found = model.cost.value / delivered if delivered > 1e-6 * model.wanted else np.inf
         gap, lcoh = gap if found < lcoh else gap / 2, min(lcoh, found)
         # A better plan pays the penalty on what it leaves unmet, so it cannot deliver less than this.
         least = max(model.wanted * penalty / (penalty + lcoh), 1e-9 * model.wanted)

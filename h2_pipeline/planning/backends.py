@@ -61,7 +61,12 @@ class _Scip(SCIP):
         limits = {"limits/gap": request.gap, "limits/absgap": request.absolute_gap}
         model.setParams({"misc/catchctrlc": False, "limits/time": request.seconds_left} | limits)
         model.setParams(dict(request.options))
-        _interruptibly(model.optimizeNogil, model.interruptSolve)
+        try:
+            _interruptibly(model.optimizeNogil, model.interruptSolve)
+        except Exception as failure:  # PySCIPOpt has no class for it
+            if "error in LP solver" not in str(failure):
+                raise
+            return Outcome(None, -np.inf, finished=False)  # numerical trouble proves nothing
         status, bound, values = model.getStatus(), model.getDualbound(), None
         if model.getNSols():
             best = model.getBestSol()

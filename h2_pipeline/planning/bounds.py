@@ -29,7 +29,7 @@ def useful_flow_kg(sites: Sites, arcs: Arcs, lines: Lines, *, waste_counts: bool
     if np.isinf(most_kg).any():
         cause = "trucks without loss could circle between terminals for ever, so the LCOH has no least value"
         raise NoPlanError("printed_equations.denominator", cause)
-    return most_kg * _reached(sites, arcs, most_kg > 0)[arcs.origin]
+    return most_kg * reached_sites(sites, arcs, most_kg > 0)[arcs.origin]
 
 
 def _circling_kg(made_kg: np.ndarray, loss: np.ndarray) -> np.ndarray:
@@ -56,7 +56,7 @@ def _wanted_beyond_kg(sites: Sites, arcs: Arcs) -> np.ndarray:
     return np.where(relays[:, None], elsewhere_kg, wanted_kg[arcs.destination]) / kept[:, None]
 
 
-def _reached(sites: Sites, arcs: Arcs, usable: np.ndarray) -> np.ndarray:
+def reached_sites(sites: Sites, arcs: Arcs, usable: np.ndarray) -> np.ndarray:
     """Site x year: whether hydrogen can get there."""
     reached, count = sites.capacity_kg > 0, -1
     while count < (count := int(reached.sum())):

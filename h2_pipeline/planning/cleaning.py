@@ -50,7 +50,20 @@ def _with_fitting_flows(model: Model, program: Program, plan: Decisions) -> Deci
         model.columns.flow[~arcs.by_pipe][no_trucks], 0
     )
     values = solve_program(program, solver, options=_EXACTLY[solver]).values
-    return None if values is None else model.decisions(_snapped(program, values))
+    if values is None:
+        return None
+    return _with_true_shortage(model.choices, model.decisions(_snapped(program, values)))
+
+
+def _with_true_shortage(choices: Choices, plan: Decisions) -> Decisions:
+    """A solver's tolerance on a row of large flows can hide all the demand of a tiny site."""
+    sites, arcs = choices.sites, choices.arcs
+    met_kg = choices.by_site(arcs.destination, plan.flow_kg * (1 - arcs.loss[:, None]))
+    met_kg -= choices.by_site(arcs.origin, plan.flow_kg) + plan.surplus_kg
+    np.subtract.at(met_kg, sites.buyer_site, plan.sold_kg)
+    missed_kg = np.clip(sites.demand_kg - met_kg, 0, sites.demand_kg)
+    hidden = missed_kg - plan.shortage_kg > 10 * _TOLERANCE * sites.demand_kg
+    return replace(plan, shortage_kg=np.where(hidden, missed_kg, plan.shortage_kg))
 
 
 def _snapped(program: Program, values: np.ndarray) -> np.ndarray:

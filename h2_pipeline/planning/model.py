@@ -8,7 +8,7 @@ from scipy import sparse
 
 from h2_pipeline.planning.arcs import Arcs, list_arcs
 from h2_pipeline.planning.assets import Assets, Lines, earlier, list_lines, list_trucks
-from h2_pipeline.planning.bounds import useful_flow_kg
+from h2_pipeline.planning.bounds import reached_sites, useful_flow_kg
 from h2_pipeline.planning.finance import discount_factors
 from h2_pipeline.planning.problem import Problem
 from h2_pipeline.planning.program import ABSENT, Program, pick
@@ -122,10 +122,14 @@ class Model:
         return replace(self.program, cost=self.program.cost - ratio * self.counted, constant=constant)
 
     def with_starts(self, program: Program, starts: np.ndarray) -> Program:
-        """With the pipeline schedule fixed, and no column left for flow in a pipe that is not there."""
+        """With the pipeline schedule fixed, and no column left for flow that no plant can then feed."""
         arcs, lines = self.choices.arcs, self.choices.lines
-        closed = self.columns.flow[arcs.by_pipe][lines.room_kg(starts)[arcs.route[arcs.by_pipe]] == 0]
-        return program.fixed(self.columns.started, starts.cumsum(axis=1)).fixed(closed, 0.0)
+        usable = self.choices.most_flow_kg > 0
+        usable[arcs.by_pipe] &= lines.room_kg(starts)[arcs.route[arcs.by_pipe]] > 0
+        usable &= reached_sites(self.choices.sites, arcs, usable)[arcs.origin]
+        return program.fixed(self.columns.started, starts.cumsum(axis=1)).fixed(
+            self.columns.flow[~usable], 0.0
+        )
 
     def decisions(self, values: np.ndarray) -> Decisions:
         columns, values = self.columns, values[: len(self.counted)]

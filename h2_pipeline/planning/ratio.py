@@ -11,6 +11,9 @@ from h2_pipeline.planning.solvers import solve_program, too_large
 from h2_pipeline.planning.staged.options import options_for_relaxations
 from h2_pipeline.planning.trucking import by_truck_alone
 
+# By default a millionth of a pipeline counts as none, though it can serve a small site for nothing.
+_STRICTLY = {"scip": {"numerics/feastol": 1e-9}, "highs": {"mip_feasibility_tolerance": 1e-9}}
+
 
 def close_gap(search: Search) -> None:
     """Take steps until the gap is met or time is up. There is a plan afterwards, even if time was up."""
@@ -24,7 +27,8 @@ def close_gap(search: Search) -> None:
     exact = False
     while manageable and not search.done:
         ratio, slack_usd = search.next_ratio, 0.0 if exact else search.step_gap_usd
-        outcome = search.solve(model.step(ratio), absolute_gap=slack_usd, start=search.best)
+        options = _STRICTLY[search.solver.name] if exact else None
+        outcome = search.solve(model.step(ratio), absolute_gap=slack_usd, start=search.best, options=options)
         improved = search.offer(outcome.values)
         search.prove(ratio, outcome.bound)
         if exact and not improved:
