@@ -14,7 +14,8 @@ _OFFLINE = [
 ]
 
 
-@pytest.fixture(scope="session")
+# Playwright keeps an event loop running, which must be gone before another module starts Dagster or Dask.
+@pytest.fixture(scope="module")
 def browser():
     """Headless Chromium, driven by Playwright. Where there is none the test is skipped, except in CI."""
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

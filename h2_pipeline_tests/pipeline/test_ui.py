@@ -5,6 +5,7 @@ import socket
 
 import psutil
 import pytest
+from playwright.sync_api import expect
 
 from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline_tests.projects import cli, eventually, is_alive, query, start, write_scenario
@@ -62,7 +63,7 @@ def test_one_partition_a_new_file_and_a_backfill(project, browser, address, tmp_
         page.goto(f"{address}/assets/plan?view=partitions&partition=one_route")
         page.get_by_text("2.1402").first.wait_for()
         page.get_by_text("Show Markdown").first.click()
-        page.wait_for_function("document.querySelector('img[alt=map]')?.naturalWidth > 0")
+        expect(page.locator("img[alt=map]")).not_to_have_js_property("naturalWidth", 0, timeout=60_000)
         page.screenshot(path=tmp_path / "plan.png")
         page.goto("about:blank")
 
