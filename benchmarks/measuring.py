@@ -6,6 +6,7 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from benchmarks.baseline import solve_plainly
@@ -88,4 +89,8 @@ def _measure(problem: Problem, plainly: bool) -> Measure:
 
 
 def _peak_mb() -> float:
+    """On Linux `getrusage` starts from the parent's peak, so the kernel's own count is read instead."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / _RSS_UNITS_PER_MB
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _RSS_UNITS_PER_MB
