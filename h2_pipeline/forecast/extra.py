@@ -7,7 +7,7 @@ import pandas as pd
 
 from h2_pipeline.errors import Faults, suggestion
 from h2_pipeline.forecast.counties import Atlas
-from h2_pipeline.forecast.sites import Sites, same_place, sites_from_rows
+from h2_pipeline.forecast.sites import Sites, added_station_share, same_place, sites_from_rows
 
 _AXES = ["latitude", "longitude"]
 
@@ -35,7 +35,7 @@ def with_extra(
     kg = demand.kg.add(extra.kg, fill_value=0).sort_index()
     # A site that was there stays where it was; a new one stands where the file says, or at its county.
     places = demand.places.combine_first(extra.places).combine_first(known)
-    return Sites(places.loc[kg.index, _AXES], kg)
+    return Sites(places.loc[kg.index, _AXES], kg, station_share=added_station_share(demand, extra))
 
 
 def _sites_meant(names: list[str], known: list[str], atlas: Atlas | None) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """A scenario's `supply` and `demand` keys -> sites with kg in each year."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -93,7 +94,7 @@ def _scaled(scenario: Scenario, demand: Sites, total_kg: pd.Series | None) -> Si
             cause = f"the demand sites want nothing in {empty[0]}, so no scale brings them to that total"
             raise InputError(scenario.fault("demand.match_total", cause))
         factor = factor * (total_kg / own_kg.replace(0, 1)).to_numpy()
-    return Sites(demand.places, demand.kg * factor)
+    return replace(demand, kg=demand.kg * factor)
 
 
 def _car_kg(scenario: Scenario, atlas: Atlas, key: str, counties: list[str]) -> pd.DataFrame:

@@ -9,14 +9,19 @@ import pandas as pd
 from h2_pipeline.errors import Faults
 
 _SAME_PLACE_DEGREES = 1.0  # about the reach of a large county from its middle
+_RATES = ("production_usd_per_kg", "production_co2_kg_per_kg", "station_share")
 
 
 @dataclass(frozen=True)
 class Sites:
-    """Both frames are indexed by site, in order of name."""
+    """Every frame is indexed by site, in order of name."""
 
     places: pd.DataFrame  # latitude, longitude
     kg: pd.DataFrame  # one column for each year of the horizon
+    # Shaped like `kg`. None where the file has no such column, and NaN where a site leaves it empty.
+    production_usd_per_kg: pd.DataFrame | None = None
+    production_co2_kg_per_kg: pd.DataFrame | None = None
+    station_share: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -47,4 +52,26 @@ def sites_from_rows(rows: pd.DataFrame, amount: str, years: np.ndarray, file: Pa
             kg[site] = np.interp(years, listed[own], amounts[own])
     faults.raise_any()
     places = rows.groupby("site")[["latitude", "longitude"]].first().loc[list(kg)]
-    return Sites(places, pd.DataFrame(list(kg.values()), index=places.index, columns=years))
+    rates = {name: _rate_by_year(rows, name, years).reindex(places.index) for name in _RATES if name in rows}
+    return Sites(places, pd.DataFrame(list(kg.values()), index=places.index, columns=years), **rates)
+
+
+def _rate_by_year(rows: pd.DataFrame, name: str, years: np.ndarray) -> pd.DataFrame:
+    """Linear between the years that give it and flat outside them, as a scenario's prices are."""
+    given = rows.dropna(subset=name).sort_values("year")
+    listed, values = given["year"].to_numpy(dtype=float, na_value=0), given[name].to_numpy(dtype=float)
+    by_site = {
+        site: np.interp(years, listed[own], values[own])
+        for site, own in given.groupby("site").indices.items()
+    }
+    return pd.DataFrame(list(by_site.values()), index=list(by_site), columns=years, dtype=float)
+
+
+def added_station_share(one: Sites, other: Sites) -> pd.DataFrame | None:
+    """The shares of two demands, averaged by kg. A share that is not given is 1."""
+    if one.station_share is None and other.station_share is None:
+        return None
+    first, second = (
+        s.kg if s.station_share is None else s.kg * s.station_share.fillna(1) for s in (one, other)
+    )
+    return (first.add(second, fill_value=0) / one.kg.add(other.kg, fill_value=0)).sort_index()

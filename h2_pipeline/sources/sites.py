@@ -22,10 +22,17 @@ Amount = Literal["demand_kg", "capacity_kg"]
 
 _KG = Quantity(most=1e15, unit=r"kg(?: ?(?:/|per) ?(?:year|yr|y|a))?", is_large=True)
 _TWIN_DEGREES = 0.1
+_RATES = {  # the optional columns beside each amount
+    "capacity_kg": {
+        "production_usd_per_kg": Quantity(least=-1000, most=1000, unit=r"\$"),
+        "production_co2_kg_per_kg": Quantity(least=-1000, most=1000),
+    },
+    "demand_kg": {"station_share": Quantity(most=1)},
+}
 
 
 def read_sites(path: Path, amount: Amount) -> pd.DataFrame:
-    """Columns site, latitude, longitude, year (NA if the file has no years) and the amount."""
+    """Columns site, latitude, longitude, year (NA if the file has no years), the amount, and any rates."""
     return _read(Path(path), amount, needs_place=True)
 
 
@@ -40,12 +47,14 @@ def _read(path: Path, amount: Amount, *, needs_place: bool) -> pd.DataFrame:
     _refuse_commented_out(table, sites)
     latitudes, longitudes = read_coordinates(table, may_be_empty=not needs_place)
     has_years = any(table.texts("year"))
+    rates = {name: quantity for name, quantity in _RATES[amount].items() if name in table}
     frame = table.frame(
         site=sites,
         latitude=latitudes,
         longitude=longitudes,
         year=table.numbers("year", YEAR, may_be_empty=not has_years),
         **{amount: table.numbers(amount, _KG)},
+        **{name: table.numbers(name, quantity, may_be_empty=True) for name, quantity in rates.items()},
     )
     _refuse_past(path, frame["year"].nunique(), limits.YEARS, "years")
     places = table.distinct(
@@ -53,10 +62,12 @@ def _read(path: Path, amount: Amount, *, needs_place: bool) -> pd.DataFrame:
     )
     _refuse_twins(table, places)
     _refuse_strays(table, places)
-    frame = table.distinct(frame, ["site", "year"] if has_years else ["site"], [amount])
+    frame = table.distinct(frame, ["site", "year"] if has_years else ["site"], [amount, *rates])
     table.raise_faults()
-    frame = frame[["site", "year", amount]].merge(places[["site", "latitude", "longitude"]], how="left")
-    frame = frame[["site", "latitude", "longitude", "year", amount]].astype({"year": "Int64"})
+    frame = frame.drop(columns=["latitude", "longitude"]).merge(
+        places[["site", *COORDINATE_NAMES]], how="left"
+    )
+    frame = frame[["site", "latitude", "longitude", "year", amount, *rates]].astype({"year": "Int64"})
     return frame.sort_values(["site", "year"], ignore_index=True)
 
 
@@ -68,7 +79,10 @@ def _site_table(path: Path, amount: Amount, *, needs_place: bool) -> Table:
         "year": ("years", "yr", "calendar_year"),
         amount: [f"{stem}{per}" for stem in (amount, f"annual_{amount}", f"{word}_in_kg") for per in YEARLY],
         "unit": ("units",),
+        **dict.fromkeys(_RATES[amount], ()),
     }
+    if amount == "capacity_kg":
+        names = {**names, "production_usd_per_kg": ("cost_usd_per_kg", "price_usd_per_kg")}
     needed = ["site", "latitude", "longitude"] if needs_place else ["site"]
 
     def year_columns(header: Header) -> dict[int, int]:
