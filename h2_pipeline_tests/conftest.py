@@ -1,7 +1,11 @@
 import os
 import shutil
+import signal
 
 import pytest
+
+from h2_pipeline.study import workers
+from h2_pipeline_tests.forks import fork_context
 
 # Without these, Chromium calls home as it starts.
 _OFFLINE = [
@@ -12,6 +16,27 @@ _OFFLINE = [
     "--disable-sync",
     "--no-first-run",
 ]
+
+# The fixtures, functions and modules by which a test starts a browser, a command, a Dagster run or a process.
+_SLOW_NAMES = {"browser", "cli", "run_job", "execute_in_process", "analyst", "start", "subprocess", "Workers"}
+
+
+def pytest_itemcollected(item):
+    if _SLOW_NAMES & {*item.fixturenames, *item.function.__code__.co_names}:
+        item.add_marker("slow")
+
+
+def pytest_configure():
+    # A shell starts a background job with Ctrl-C ignored, and every process of a test would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _forked_workers():
+    """Commands that run as processes of their own still spawn their workers."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(workers, "_context", fork_context)
+        yield
 
 
 # Playwright keeps an event loop running, which must be gone before another module starts Dagster or Dask.

@@ -1,22 +1,24 @@
-"""Project folders for tests, and the command line run in them as a real process."""
+"""Project folders for tests, and the command line run in them."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
+from unittest.mock import patch
 
 import duckdb
 import psutil
+import pytest
 
-from h2_pipeline.study.project import create_project
+from h2_pipeline.cli import main
+from h2_pipeline.study.project import Project, create_project
 from h2_pipeline_tests.problems import CASES
 
 COMMAND = [sys.executable, "-m", "h2_pipeline"]
-ENVIRONMENT = {
-    key: value for key, value in os.environ.items() if key not in ("DAGSTER_HOME", "H2_PIPELINE_SCHEDULER")
-}
+ENVIRONMENT = dict(os.environ)
 
 
 def project_with(folder, *cases):
@@ -32,6 +34,14 @@ def project_with(folder, *cases):
     return project
 
 
+def bare_project(folder, *cases):
+    """Reference cases alone. Most commands read all raw data more than once, so this is much the quicker."""
+    project = Project(folder)
+    for case in cases:
+        shutil.copytree(CASES / case, project.data_raw / "scenarios" / case)
+    return project
+
+
 def write_scenario(project, name, text):
     (project.data_raw / "scenarios" / f"{name}.yaml").write_text(text, encoding="utf-8")
 
@@ -43,9 +53,16 @@ def edit(path, old, new):
 
 
 def cli(project, *arguments, status=0):
-    done = subprocess.run(
-        [*COMMAND, *arguments], cwd=project.root, env=ENVIRONMENT, capture_output=True, text=True, timeout=500
-    )
+    """A command, run in this process. `start` is for tests where a process of its own is the point."""
+    with (
+        chdir(project.root),
+        patch.object(sys, "argv", ["h2-pipeline", *map(str, arguments)]),
+        redirect_stdout(io.StringIO()) as stdout,
+        redirect_stderr(io.StringIO()) as stderr,
+        pytest.raises(SystemExit) as ended,
+    ):
+        main()
+    done = subprocess.CompletedProcess(arguments, ended.value.code, stdout.getvalue(), stderr.getvalue())
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from multiprocessing.connection import Connection, wait
+from multiprocessing.context import SpawnContext
 from multiprocessing.process import BaseProcess
 from typing import Any, Self, TypeVar, cast
 
@@ -70,7 +71,7 @@ class Workers:
                 on_message(busy[connection], content)
 
     def _start(self) -> Connection:
-        context = multiprocessing.get_context("spawn")  # forking a process that has threads is unsafe
+        context = _context()
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(theirs,))
         process.start()
@@ -91,6 +92,10 @@ class Workers:
         process.join()
         connection.close()
         return process.exitcode
+
+
+def _context() -> SpawnContext:
+    return multiprocessing.get_context("spawn")  # forking a process that has threads is unsafe
 
 
 def _serve(connection: Connection) -> None:

@@ -1,14 +1,13 @@
 import pytest
 
-from h2_pipeline_tests.projects import project_with
-
-
-@pytest.fixture(autouse=True)
-def _no_settings_of_the_user(monkeypatch):
-    monkeypatch.delenv("DAGSTER_HOME", raising=False)
-    monkeypatch.delenv("H2_PIPELINE_SCHEDULER", raising=False)
+from h2_pipeline_tests.projects import bare_project, project_with
 
 
 @pytest.fixture
 def project(tmp_path):
     return project_with(tmp_path / "study", "one_route")
+
+
+@pytest.fixture
+def bare(tmp_path):
+    return bare_project(tmp_path / "study", "one_route")

@@ -13,7 +13,7 @@ from h2_pipeline.study.replication import replicate
 from h2_pipeline.study.replication.table import SCENARIOS
 from h2_pipeline.study.solving import record_solve, solve_prepared
 from h2_pipeline.study.survey import Survey
-from h2_pipeline_tests.projects import edit, project_with, query, write_scenario
+from h2_pipeline_tests.projects import bare_project, edit, query, write_scenario
 
 # Trucks cost $10/kg and a pipeline next to nothing, so the one line is built at once and opens in 2026.
 STAND_IN = """
@@ -33,10 +33,7 @@ DIFFERENT = {
 
 @pytest.fixture(scope="module")
 def answered(tmp_path_factory):
-    project = project_with(tmp_path_factory.mktemp("replication") / "study", "one_route")
-    for entry in project.data_raw.iterdir():
-        if entry.is_dir() and entry.name != "scenarios":
-            shutil.rmtree(entry)  # no stand-in needs the Texas data, and reading it takes time
+    project = bare_project(tmp_path_factory.mktemp("replication") / "study", "one_route")
     case = project.scenario_file("one_route").parent
     (case / "supply.csv").write_text("site,latitude,longitude,capacity_kg\nPlant,29.86,-95.39,1e7\n")
     (case / "demand.csv").write_text("site,latitude,longitude,demand_kg\nTown,29.45,-98.39,2e6\n")
@@ -50,8 +47,6 @@ def answered(tmp_path_factory):
 
 @pytest.fixture
 def project(answered, tmp_path, monkeypatch):
-    monkeypatch.delenv("DAGSTER_HOME", raising=False)
-    monkeypatch.delenv("H2_PIPELINE_SCHEDULER", raising=False)
     monkeypatch.chdir(shutil.copytree(answered.root, tmp_path / "study"))
     return Project.here()
 

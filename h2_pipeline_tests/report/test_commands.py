@@ -16,7 +16,6 @@ from h2_pipeline_tests.projects import cli, edit, project_with
 def project(tmp_path, monkeypatch):
     project = project_with(tmp_path / "study", "one_route")
     monkeypatch.chdir(project.root)
-    monkeypatch.delenv("DAGSTER_HOME", raising=False)
     return project
 
 

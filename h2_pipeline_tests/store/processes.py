@@ -1,13 +1,13 @@
 """Real processes that share a warehouse: writers that die, and analysts with a connection open."""
 
 import json
-import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
+from h2_pipeline_tests.forks import fork_context
 from h2_pipeline_tests.store.plans import commit, publish
 
 _CLIENT = """
@@ -42,10 +42,7 @@ class Analyst:
 
 
 def start(work, *arguments):
-    """Forked from a server that has the package loaded, since loading it takes longer than any work here."""
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["pytest", __name__])
-    process = context.Process(target=work, args=arguments, daemon=True)
+    process = fork_context().Process(target=work, args=arguments, daemon=True)
     process.start()
     return process
 

@@ -1,14 +1,11 @@
 """Small projects to sweep, and a pool that costs no process."""
 
-import shutil
-
 import pandas as pd
 
-from h2_pipeline.study.project import Project
 from h2_pipeline.study.publishing import publish
 from h2_pipeline.study.sweeps.reading import sweep_of_options
 from h2_pipeline.study.sweeps.sweeping import run_sweep
-from h2_pipeline_tests.problems import CASES
+from h2_pipeline_tests.projects import bare_project
 
 # The worked example of the manual, `one_route`.
 LENGTH_KM, DEMAND_KG, TRUCKED_KG, BY_TRUCK_USD = 292.65, 2e6, 2_097_535, 4_280_497
@@ -26,9 +23,7 @@ def piped_usd_per_kg(capex_usd_per_km):
 
 
 def small_project(root):
-    project = Project(root)
-    for case in ("one_route", "lead_time"):
-        shutil.copytree(CASES / case, project.data_raw / "scenarios" / case)
+    project = bare_project(root, "one_route", "lead_time")
     write(
         project,
         "scenarios/piped.yaml",
