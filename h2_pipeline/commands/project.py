@@ -8,11 +8,17 @@ import typer
 from h2_pipeline.commands.terminal import say, show_notes
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
-    """Write a project folder with the Texas data and scenarios."""
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    states: Annotated[
+        list[str] | None,
+        typer.Option("--state", metavar="CODE", help="A US state, such as OH. Repeat it for several."),
+    ] = None,
+) -> None:
+    """Write a project folder: the Texas study, or other states' counties and a starter scenario."""
     from h2_pipeline.study.project import create_project
 
-    create_project(folder)
+    create_project(folder, states or ())
     say(f"Wrote the project {folder}. Go into it and start with `h2-pipeline run`.")
 
 

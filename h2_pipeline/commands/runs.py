@@ -48,7 +48,7 @@ def check(scenarios: Names = None) -> None:
     names = _chosen(scenarios or project.scenario_names(), project)
     survey = Survey(project)
     faults = survey.faults(names)
-    show_notes(survey.notes())
+    show_notes(survey.notes(names))
     for name, prepared in survey.ready(names).items():
         settings, network = prepared.problem.settings, prepared.problem.network
         say(
@@ -77,7 +77,7 @@ def bring_up_to_date(
     faults = survey.faults(names)
     if survey.raw_faults():
         raise InputError(*faults)
-    show_notes(survey.notes())
+    show_notes(survey.notes(names))
     ready, records = survey.ready(names), project.warehouse.records()
     due = [name for name, prepared in ready.items() if force or known_solve(records, prepared) is None]
     errors = _solve(project, due, force, workers, scheduler) if due else {}

@@ -9,7 +9,7 @@ import pandas as pd
 from h2_pipeline.errors import Faults, InputError, suggestion
 from h2_pipeline.scenario import Scenario, Settings
 from h2_pipeline.scenario.places import CountyChoice, Supply
-from h2_pipeline.sources import county_finder
+from h2_pipeline.sources import CountyIndex
 
 _NAMES_SHOWN = 5
 
@@ -34,7 +34,8 @@ class Atlas:
 
     def __init__(self, scenario: Scenario, data: CountyData) -> None:
         self._scenario, self._data = scenario, data
-        self.find = county_finder(data.counties)
+        self._index = CountyIndex(data.counties["fips"], data.counties["county"])
+        self.find = self._index.find
         counties = data.counties.set_index("fips")
         self.names = counties["county"]
         self.places = counties[["latitude", "longitude"]]
@@ -61,8 +62,8 @@ class Atlas:
         self._require(key, counties, self._latest.index)
         if not forecast.empty:
             forecast = forecast[(forecast["method"] == method) & (forecast["projection"] == projection)]
-        if forecast.empty:
-            cause = f"data_raw/projections has no {projection!r} projection of regions"
+        if forecast.empty or not set(counties) <= set(forecast["fips"].unique()):
+            cause = f"data_raw/projections has no {projection!r} projection of these counties' regions"
             raise InputError(self._scenario.fault("demand.projection", cause))
         rows = forecast[forecast["fips"].isin(counties)]
         people = rows.pivot(index="fips", columns="year", values="population").dropna(axis="columns")
@@ -92,7 +93,8 @@ class Atlas:
         for name in names:
             fips = self.find(name)
             if fips is None:
-                cause = f"{name!r} is not a county in data_raw/counties{suggestion(name, self.names)}"
+                how_many = "more than one" if self._index.matches(name) else "not a"
+                cause = f"{name!r} is {how_many} county in data_raw/counties{self._index.hint(name)}"
                 faults.found.append(self._scenario.fault(key, cause))
             elif fips in spelt:
                 faults.found.append(self._scenario.fault(key, f"{spelt[fips]!r} and {name!r} are one county"))

@@ -10,6 +10,7 @@ import pandas as pd
 from h2_pipeline.errors import Faults, InputError
 from h2_pipeline.forecast.counties import Atlas, CountyData, uses_counties
 from h2_pipeline.forecast.extra import with_extra
+from h2_pipeline.forecast.namesakes import far_namesakes
 from h2_pipeline.forecast.sites import Market, Sites, same_place, sites_from_rows
 from h2_pipeline.forecast.vehicles import kg_per_person
 from h2_pipeline.scenario import Scenario, by_year
@@ -42,6 +43,9 @@ def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Marke
             demand = with_extra(demand, supply.places, atlas, *extra) if extra else demand
     if faults.found or supply is None or demand is None:
         raise InputError(*faults.found)
+    if atlas:
+        extra_names = extra[0]["site"].unique() if extra else ()
+        scenario.refuse(far_namesakes(settings, atlas, supply.places, demand.places, extra_names))
     if settings.supply.file is None:
         supply = Sites(supply.places, supply.kg * demand.kg.sum() * (1 + (settings.supply.margin or 0)))
     return Market(supply, demand)

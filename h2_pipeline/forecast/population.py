@@ -1,11 +1,13 @@
-"""County populations, from the last observed year to the end of the regional projections."""
+"""County populations, from the last observed year to the end of the regional projections, or by trend."""
 
 import numpy as np
 import pandas as pd
 
 from h2_pipeline.errors import Faults
-from h2_pipeline.forecast.trends import county_trends, history_of
+from h2_pipeline.forecast.trends import county_trends, history_of, state_rate
+from h2_pipeline.sources import STATES
 
+_TREND_YEARS = 35  # as far as the projections for Texas reach
 _COLUMNS = {
     "fips": "str",
     "county": "str",
@@ -23,21 +25,41 @@ def forecast_population(
 
     A projection gives only growth since the last observed year, so the forecast starts with no step.
     Counties in no projected region are reconciled, as one group, to the growth of all regions together.
+    A state that has no projections follows its own past, under the name of the `mid` projection.
     """
-    if population.empty or projections.empty:
+    if population.empty:
         return pd.DataFrame(columns=list(_COLUMNS)).astype(_COLUMNS)
     history = history_of(population)
     names = population.groupby("fips")["county"].last().loc[history.index]
-    region_of = {} if regions.empty else dict(zip(regions["fips"], regions["region_number"], strict=True))
-    region = np.array([str(region_of.get(fips)) for fips in history.index])
-    faults = Faults()
+    by_trend = unprojected(history.index, regions, projections)
     tables = []
-    for projection, rows in projections.groupby("projection"):
+    for _, own in history[by_trend].groupby(history.index[by_trend].str[:2]):
+        for method, carry in {"county_trends": county_trends, "state_rate": state_rate}.items():
+            future = carry(own.dropna(axis="columns", how="all"), np.arange(1, _TREND_YEARS + 1))
+            tables.append(_long(own, names[own.index], future).assign(method=method, projection="mid"))
+    history, names = history[~by_trend], names[~by_trend]
+    region = _region_numbers(history.index, regions)
+    faults = Faults()
+    for projection, rows in [] if history.empty else projections.groupby("projection"):
         with faults.collecting():
             for method, future in _futures(history, region, _by_year(rows, history.columns[-1])).items():
                 tables.append(_long(history, names, future).assign(method=method, projection=projection))
     faults.raise_any()
     return pd.concat(tables, ignore_index=True)[list(_COLUMNS)].astype(_COLUMNS)
+
+
+def unprojected(counties: pd.Index, regions: pd.DataFrame, projections: pd.DataFrame) -> np.ndarray:
+    """Which counties lie in a state with no projections. Projections of unknown regions hold for all."""
+    if projections.empty:
+        return np.ones(len(counties), dtype=bool)
+    is_placed = np.isin(_region_numbers(counties, regions), projections["region_number"].astype(str).unique())
+    projected = {STATES.get(fips[:2]) for fips in counties[is_placed]}
+    return np.array([bool(projected) and STATES.get(fips[:2]) not in projected for fips in counties])
+
+
+def _region_numbers(counties: pd.Index, regions: pd.DataFrame) -> np.ndarray:
+    region_of = {} if regions.empty else dict(zip(regions["fips"], regions["region_number"], strict=True))
+    return np.array([str(region_of.get(fips)) for fips in counties])
 
 
 def _by_year(rows: pd.DataFrame, base_year: int) -> dict[str, np.ndarray]:

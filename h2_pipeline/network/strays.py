@@ -5,8 +5,8 @@ import pandas as pd
 
 from h2_pipeline.scenario import Settings
 from h2_pipeline.scenario.origins import Found
+from h2_pipeline.sources import nearest_km
 
-_EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 2000.0
 _MIRRORED_KM = 600.0
 _OVERSEAS_KM = 5000.0
@@ -32,7 +32,7 @@ def mirrored_file(settings: Settings, sites: pd.DataFrame) -> Found:
     for key, own, other in (("demand", demand, supply), ("supply", supply, demand)):
         if settings.lengths_file or (own[:, 1] < 0).any() or (other[:, 1] >= 0).any():
             continue
-        away_km, near_km = (np.median(_nearest_km(degrees, other)) for degrees in (own, own * [1, -1]))
+        away_km, near_km = (np.median(nearest_km(degrees, other)) for degrees in (own, own * [1, -1]))
         if away_km > _MIRRORED_KM and near_km * _NEARER < away_km:
             cause = (
                 f"its longitudes all lie east, about {away_km:,.0f} km from the other sites, but would be "
@@ -46,7 +46,7 @@ def counties_overseas(settings: Settings, sites: pd.DataFrame) -> Found:
     by_county = [key for key in ("supply", "demand") if getattr(settings, key).file is None]
     if len(by_county) == 1:
         supply, demand = (_degrees(sites[sites["role"] == role]) for role in ("supply", "demand"))
-        if (apart_km := _nearest_km(supply, demand).min()) > _OVERSEAS_KM:
+        if (apart_km := nearest_km(supply, demand).min()) > _OVERSEAS_KM:
             cause = f"its counties are {apart_km:,.0f} km from the sites of the file; give it a `file` too"
             yield by_county[0], cause
 
@@ -57,7 +57,7 @@ def _degrees(places: pd.DataFrame) -> np.ndarray:
 
 def _strays(key: str, places: pd.DataFrame, other_key: str, others: pd.DataFrame) -> Found:
     degrees, other_degrees = _degrees(places), _degrees(others)
-    away_km = _nearest_km(degrees, other_degrees)
+    away_km = nearest_km(degrees, other_degrees)
     repairs = {
         "latitude and longitude swapped": degrees[:, ::-1],
         "the other sign of longitude (west is negative)": degrees * [1, -1],
@@ -65,7 +65,7 @@ def _strays(key: str, places: pd.DataFrame, other_key: str, others: pd.DataFrame
     }
     for repair, repaired in repairs.items():
         far = np.flatnonzero((away_km > _FAR_KM) & (np.abs(repaired[:, 0]) <= 90))
-        near_km = _nearest_km(repaired[far], other_degrees)
+        near_km = nearest_km(repaired[far], other_degrees)
         if (mended := near_km * _NEARER < away_km[far]).any():
             first, more = far[mended][0], mended.sum() - 1
             likewise = f", and {more} more likewise" if more else ""
@@ -76,14 +76,3 @@ def _strays(key: str, places: pd.DataFrame, other_key: str, others: pd.DataFrame
             )
             yield key, cause
             return
-
-
-def _nearest_km(degrees: np.ndarray, other_degrees: np.ndarray) -> np.ndarray:
-    others = _on_unit_sphere(other_degrees)
-    cosines = [(others @ point).max() for point in _on_unit_sphere(degrees)]
-    return _EARTH_RADIUS_KM * np.arccos(np.clip(cosines, -1, 1))
-
-
-def _on_unit_sphere(degrees: np.ndarray) -> np.ndarray:
-    north, east = np.radians(degrees).T
-    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])

@@ -7,23 +7,24 @@ import pandas as pd
 
 from h2_pipeline.report import answer, wording
 from h2_pipeline.report.charts import Json
-from h2_pipeline.report.geography import Outlines, extent_around, unwrapped
+from h2_pipeline.report.geography import Extent, extent_around, unwrapped
+from h2_pipeline.report.outlines import Backdrop, Outlines, backdrop, shows_counties
 from h2_pipeline.report.results import Result
 from h2_pipeline.scenario import PIPELINE
 
 _MANY_PIPELINES = 60
+_FRAME_SHAPES = (0.55, 2.0)  # width over height: a phone's map and the widest on a desk
 
 
-def network_map(result: Result, modes: list[str], outlines: Outlines) -> Json:
+def network_map(result: Result, modes: list[str]) -> Json:
     sites = result["sites"].set_index("site")
     sites = sites.assign(longitude=unwrapped(sites["longitude"]))
-    extent = extent_around(sites["longitude"], sites["latitude"])
+    extent = _extent(result)
     widths = size_widths(result)
     return {
         "name": result.name,
         "years": result.years,
         "extent": asdict(extent) | {"stretch": extent.stretch},
-        "outlined": bool(outlines.within(extent)),
         "sites": _sites(result, sites),
         "pipelines": _pipelines(result, sites.index, widths),
         "flows": _flows(result, sites.index, modes),
@@ -31,9 +32,36 @@ def network_map(result: Result, modes: list[str], outlines: Outlines) -> Json:
     }
 
 
-def outline_path(outlines: Outlines) -> str:
-    """All rings as one SVG path in degrees, which draws many times faster than a line for each."""
-    return "".join("M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in ring) + "Z" for ring in outlines.rings)
+def backdrops(results: list[Result], own: Outlines) -> tuple[list[Backdrop], list[int]]:
+    """The outlines in view, and which of them each plan has. Plans of one region share theirs."""
+    views: list[Extent] = []
+    positions = []
+    for result in results:
+        narrow, wide = map(_extent(result).filling, _FRAME_SHAPES)
+        view = narrow.joined(wide)
+        fits = [view.overlaps(other) and _have_one_scale(view, other, view.joined(other)) for other in views]
+        if any(fits):
+            views[fits.index(True)] = view.joined(views[fits.index(True)])
+        else:
+            views.append(view)
+        positions.append([*fits, True].index(True))
+    return [backdrop(view, own) for view in views], positions
+
+
+def outline_paths(below: Backdrop) -> dict[str, str]:
+    """Each layer as one SVG path in degrees, which draws many times faster than a line for each ring."""
+    return {
+        layer: "".join("M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in ring.tolist()) + "Z" for ring in rings)
+        for layer, rings in (("land", below.land), ("districts", below.districts))
+    }
+
+
+def _have_one_scale(*views: Extent) -> bool:
+    return len(set(map(shows_counties, views))) == 1
+
+
+def _extent(result: Result) -> Extent:
+    return extent_around(unwrapped(result["sites"]["longitude"]), result["sites"]["latitude"])
 
 
 def size_widths(result: Result) -> dict[str, float]:

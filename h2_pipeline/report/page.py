@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from h2_pipeline.report import answer, charts, comparison, costs, network_map, palette, wording
 from h2_pipeline.report.files import replacing
-from h2_pipeline.report.geography import Outlines, read_outlines
+from h2_pipeline.report.outlines import Outlines, read_outlines
 from h2_pipeline.report.plan_charts import plan_charts
 from h2_pipeline.report.replication import read_replication
 from h2_pipeline.report.results import Result, read_results, solved_scenarios
@@ -53,14 +53,16 @@ def _render(results: list[Result], studies: dict[str, Any], outlines: Outlines) 
         {mode for result in results for mode in result["fleet"]["mode"].unique()},
         {mode for result in results for mode in result["flows"]["mode"].unique()},
     )
-    maps = [network_map.network_map(result, list(styles), outlines) for result in results]
-    if not any(plan["outlined"] for plan in maps):
-        outlines = Outlines()
+    backdrops, positions = network_map.backdrops(results, outlines)
+    maps = [
+        network_map.network_map(result, list(styles)) | {"backdrop": position}
+        for result, position in zip(results, positions, strict=True)
+    ]
     shared = {
         "template": charts.TEMPLATE,
         "modes": [{"name": mode, **asdict(style)} for mode, style in styles.items()],
         "colours": palette.MAP_COLOURS,
-        "outlines": network_map.outline_path(outlines),
+        "backdrops": [network_map.outline_paths(below) for below in backdrops],
         "maps": maps,
         "counterparts": [comparison.counterpart(result, results) for result in results],
     }
@@ -74,7 +76,7 @@ def _render(results: list[Result], studies: dict[str, Any], outlines: Outlines) 
             plan_charts=[plan_charts(result, styles) for result in results],
             compared=comparison.comparison_charts(results, styles) if len(results) > 1 else None,
             shared=shared,
-            outline_notice=outlines.notice,
+            outline_notice=" ".join(dict.fromkeys(notice for below in backdrops for notice in below.notices)),
             plotly=Markup(get_plotlyjs()),
             written=datetime.now(UTC),
         )

@@ -19,6 +19,7 @@ MIST = "#b4c0cc"
 GRID = "#e6eaee"
 LAND = "#f3f1ec"
 BORDER = "#d8d4ca"
+FRONTIER = "#aaa496"
 ALERT = "#a4161a"
 MAP_COLOURS = {
     "pipeline": PIPELINE_COLOUR,
@@ -28,6 +29,7 @@ MAP_COLOURS = {
     "unmet": ALERT,
     "land": LAND,
     "border": BORDER,
+    "frontier": FRONTIER,
 }
 
 

@@ -18,7 +18,8 @@ import pandas as pd
 from h2_pipeline.errors import InputError
 from h2_pipeline.planning import Plan
 from h2_pipeline.report import palette, wording
-from h2_pipeline.report.geography import Extent, Outlines, extent_around, read_outlines, unwrapped
+from h2_pipeline.report.geography import Extent, extent_around, unwrapped
+from h2_pipeline.report.outlines import Outlines, backdrop, read_outlines
 from h2_pipeline.report.palette import Style
 from h2_pipeline.scenario import PIPELINE
 from h2_pipeline.store import VIEWS
@@ -41,13 +42,17 @@ def solve_pictures(plan: Plan, outlines_file: Path | None) -> dict[str, str]:
 def _map(plan: Plan, outlines: Outlines, styles: dict[str, Style]) -> Element:
     year, sites = plan.balances["year"].max(), plan.sites.set_index("site")
     longitudes = unwrapped(sites["longitude"])
-    view = _filling_the_picture(extent_around(longitudes, sites["latitude"]))
+    view = extent_around(longitudes, sites["latitude"]).filling(_WIDTH / _HEIGHT)
     spots = dict(zip(sites.index, _pixels(np.c_[longitudes, sites["latitude"]], view), strict=True))
     picture = _picture()
-    if rings := outlines.within(view):
-        _add(picture, "desc", outlines.notice)
-        land = "".join(_path(_pixels(ring, view)) for ring in rings)
-        _add(picture, "path", d=land, fill=palette.LAND, stroke=palette.BORDER, stroke_width=0.6)
+    below = backdrop(view, outlines)
+    land, districts = (
+        "".join(_path(_pixels(r, view)) for r in rings) for rings in (below.land, below.districts)
+    )
+    _add(picture, "desc", " ".join(below.notices))
+    _add(picture, "path", d=land, fill=palette.LAND)
+    _add(picture, "path", d=districts, fill="none", stroke=palette.BORDER, stroke_width=0.5)
+    _add(picture, "path", d=land, fill="none", stroke=palette.FRONTIER, stroke_width=0.7)
 
     def draw(routes: pd.DataFrame, mode: str, width: float) -> None:
         ends = zip(routes["origin"], routes["destination"], strict=True)
@@ -123,13 +128,6 @@ def _delivered_kg(plan: Plan) -> pd.DataFrame:
 def _round_step(least: float) -> float:
     power = 10.0 ** math.floor(math.log10(least))
     return next(power * multiple for multiple in (1, 2, 5, 10) if power * multiple >= least)
-
-
-def _filling_the_picture(extent: Extent) -> Extent:
-    x, y = (extent.west + extent.east) / 2, (extent.south + extent.north) / 2
-    shape = extent.stretch * _WIDTH / _HEIGHT
-    half_height = max(extent.north - y, (extent.east - x) / shape)
-    return Extent(x - half_height * shape, x + half_height * shape, y - half_height, y + half_height)
 
 
 def _pixels(degrees: np.ndarray, view: Extent) -> np.ndarray:

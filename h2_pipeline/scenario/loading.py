@@ -33,6 +33,7 @@ class Scenario:
     path: Path = Path("scenario.yaml")
     files: tuple[Path, ...] = ()  # this file and those that it extends
     origins: Mapping[KeyPath, Origin] = field(default_factory=dict)
+    looked_up: frozenset[str] = frozenset()  # the trucks' keys whose `from_data` has been filled in
 
     def fault(self, key: str, cause: str) -> Fault:
         """A fault at a dotted key, in the file that set it."""

@@ -1,32 +1,54 @@
 """A file as a publisher or a person saved it -> a tidy table."""
 
 from h2_pipeline.sources.counties import read_counties, read_regions
-from h2_pipeline.sources.county_names import county_finder
+from h2_pipeline.sources.county_names import CountyIndex, county_finder, national_index
 from h2_pipeline.sources.downloads.refreshing import Outcome, last_refresh, refresh
 from h2_pipeline.sources.downloads.settings import Download, load_downloads
 from h2_pipeline.sources.folders import Reading, data_files
 from h2_pipeline.sources.fuel_files import read_fuel_price_series
 from h2_pipeline.sources.fuel_prices import fuel_price, main_fuel_prices
-from h2_pipeline.sources.fuel_series import GULF_COAST_DIESEL
+from h2_pipeline.sources.fuel_series import GULF_COAST_DIESEL, series_key
 from h2_pipeline.sources.population import read_population
 from h2_pipeline.sources.projections import read_county_projections, read_projections
 from h2_pipeline.sources.quotes import Quote
 from h2_pipeline.sources.routes import read_routes
 from h2_pipeline.sources.sites import read_extra_demand, read_sites
-from h2_pipeline.sources.wages import read_wages, wage
+from h2_pipeline.sources.states import (
+    STATES,
+    STATES_FILE,
+    TEXAS,
+    State,
+    chosen_states,
+    find_state,
+    states_named,
+    states_of,
+    us_counties,
+)
+from h2_pipeline.sources.wages import is_nation, read_wages, wage
+from h2_pipeline.sources.whereabouts import nearest_km, states_at
 
 __all__ = [
     "GULF_COAST_DIESEL",
+    "STATES",
+    "STATES_FILE",
+    "TEXAS",
+    "CountyIndex",
     "Download",
     "Outcome",
     "Quote",
     "Reading",
+    "State",
+    "chosen_states",
     "county_finder",
     "data_files",
+    "find_state",
     "fuel_price",
+    "is_nation",
     "last_refresh",
     "load_downloads",
     "main_fuel_prices",
+    "national_index",
+    "nearest_km",
     "read_counties",
     "read_county_projections",
     "read_extra_demand",
@@ -38,5 +60,10 @@ __all__ = [
     "read_sites",
     "read_wages",
     "refresh",
+    "series_key",
+    "states_at",
+    "states_named",
+    "states_of",
+    "us_counties",
     "wage",
 ]

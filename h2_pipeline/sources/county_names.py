@@ -1,134 +1,117 @@
-"""Which Texas county a name, a code or a row of a national file means."""
+"""Which county a name or a code means."""
 
 import re
-from collections.abc import Callable
-from difflib import get_close_matches
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 import pandas as pd
 
 from h2_pipeline.errors import suggestion
-from h2_pipeline.sources.folders import DataFile
+from h2_pipeline.sources.states import STATES, State, find_state, states_of, us_counties
 from h2_pipeline.sources.tables.cells import key_of, shown, text_of
-from h2_pipeline.sources.tables.numbers import readings
-from h2_pipeline.sources.tables.table import Table
 
-_STATE_FIPS = "48"
-_STATE_SPELLINGS = {_STATE_FIPS, "tx", "tex", "texas"}
-_TOTALS = {
-    "texas",
-    "stateoftexas",
-    "texastotal",
-    "statetotal",
-    "state",
-    "total",
-    "allcounties",
-    "unitedstates",
-}
-_COUNTY_LEVEL = "50"  # the Census Bureau's summary level
+_KIND = re.compile(
+    r" (county|co\.?|parish|(city and )?borough|census area|municipality|planning region)$|^county of ",
+    re.IGNORECASE,
+)
+_COUNTRY = re.compile(r", ?(united states( of america)?|u\.? ?s\.?( ?a\.?)?)$", re.IGNORECASE)
+_FOOTNOTE_MARK = re.compile(r" ?[*†¹²³]+$")
+_STATES_WITH_CITIES = ("24", "29", "51")  # their independent cities have the codes from 510 up
 
 
-def county_finder(counties: pd.DataFrame) -> Callable[[str | int], str | None]:
-    """A function from `Harris`, `HARRIS COUNTY`, `Harris County, Texas` or 48201 to `48201`, or to None."""
-    known = {_name_key(name): fips for fips, name in zip(counties["fips"], counties["county"], strict=True)}
-    known |= {fips: fips for fips in counties["fips"]}
+def split_name(text: str) -> tuple[str, State | None]:
+    """`.Loving County, Texas, United States` -> `Loving County` and Texas. An unknown state stays on."""
+    name = _COUNTRY.sub("", _FOOTNOTE_MARK.sub("", text).lstrip(". "))
+    county, _, rest = name.rpartition(",")
+    if county and (state := find_state(rest)):
+        return county.strip(), state
+    return name, None
 
-    def find(county: str | int) -> str | None:
-        text = text_of(county).removesuffix(".0")
-        return None if _names_other_state(text) else known.get(_name_key(text))
 
-    return find
+def without_state(name: str, state: State | None) -> str:
+    """`Harris TX` -> `Harris`, for a county known to be in that state."""
+    return re.sub(f"(?i) ({state.code}|{state.name})$", "", name) if state and state.code != "DC" else name
 
 
 def bare_name(name: str) -> str:
-    """`.Anderson County, Texas` -> `Anderson`."""
-    name = re.sub(r"(, ?| )(texas|tx|tex\.?)$", "", name.lstrip(". "), flags=re.IGNORECASE)
-    return re.sub(r" (county|co\.?)$|^county of ", "", name, flags=re.IGNORECASE)
+    """`Anderson County` -> `Anderson`."""
+    return _KIND.sub("", name)
+
+
+def table_names(codes: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Bare names, with the state's code only where two states share one: `Franklin, OH`."""
+    bare = [
+        re.sub("(?i) city$", "", name) + " city" if code[:2] in _STATES_WITH_CITIES and code[2:] >= "510"
+        else name
+        for code, name in zip(codes, names, strict=True)
+    ]  # fmt: skip
+    keys = [_name_key(name) for name in bare]
+    uses = Counter(key for key, _ in {(key, code[:2]) for key, code in zip(keys, codes, strict=True)})
+    return [
+        f"{name}, {STATES[code[:2]].code}" if uses[key] > 1 else name
+        for code, name, key in zip(codes, bare, keys, strict=True)
+    ]
+
+
+class CountyIndex:
+    """Looks up `Harris`, `HARRIS COUNTY`, `Harris, TX`, `Harris County, Texas` and 48201."""
+
+    def __init__(self, codes: Iterable[str], names: Iterable[str]) -> None:
+        self.names = dict(zip(codes, names, strict=True))
+        self._by_key: dict[str, list[str]] = defaultdict(list)
+        for fips, name in self.names.items():
+            self._by_key[_name_key(split_name(name)[0])].append(fips)
+
+    def matches(self, county: str | int, state: State | None = None) -> list[str]:
+        """The codes of all that it could mean. `state` holds unless the name gives its own."""
+        text = text_of(county).removesuffix(".0")
+        if text.isdigit():
+            return [fips for fips in [text.zfill(5)] if fips in self.names]
+        name, own_state = split_name(text)
+        if found := self._named(name, own_state or state):
+            return found
+        words = name.split(" ")
+        endings = ((" ".join(words[:-n]), find_state(" ".join(words[-n:]))) for n in (1, 2))  # `Harris TX`
+        return next((found for start, end in endings if end and (found := self._named(start, end))), [])
+
+    def find(self, county: str | int, state: State | None = None) -> str | None:
+        found = self.matches(county, state)
+        return found[0] if len(found) == 1 else None
+
+    def hint(self, county: str, state: State | None = None) -> str:
+        """What to tell a user whose county was not found."""
+        if found := self.matches(county, state):
+            return f"; write {' or '.join(shown(self.names[fips]) for fips in found)}"
+        if elsewhere := sorted(set(states_of(national_index().matches(county))) - set(states_of(self.names))):
+            more = f" and in {len(elsewhere) - 3} more states" * (len(elsewhere) > 3)
+            return (
+                f"; there is one in {', '.join(state.name for state in elsewhere[:3])}{more}, and "
+                f"`h2-pipeline init DIR --state {elsewhere[0].code}` makes a project for {elsewhere[0].name}"
+            )
+        return suggestion(bare_name(split_name(county)[0]), self.names.values())
+
+    def _named(self, name: str, state: State | None) -> list[str]:
+        """Baltimore is the county, since there is one; Norfolk is the city."""
+        for key in (_name_key(name), _name_key(f"{name} city")):
+            codes = [fips for fips in self._by_key.get(key, ()) if not state or fips[:2] == state.fips]
+            if codes:
+                return codes
+        return []
+
+
+def county_finder(counties: pd.DataFrame) -> Callable[[str | int], str | None]:
+    """A function from any spelling of a county to its five-digit code, or to None."""
+    return CountyIndex(counties["fips"], counties["county"]).find
+
+
+@cache
+def national_index() -> CountyIndex:
+    return CountyIndex(us_counties().index, us_counties()["county"])
 
 
 def _name_key(name: str) -> str:
-    return key_of(bare_name(re.sub(r" ?[*†¹²³]+$", "", name))).replace("_", "")
-
-
-def _names_other_state(name: str) -> bool:
-    """`Harris County, Georgia` does. A slip for Texas does not, so that it is refused and not dropped."""
-    state = key_of(name.rpartition(",")[2]) if "," in name else "texas"
-    return state not in _STATE_SPELLINGS and not get_close_matches(state[:50], ["texas"], cutoff=0.75)
-
-
-def keep_texas_counties(table: Table, file: DataFile) -> list[tuple[str, str]]:
-    """Drop other states' rows and the totals. Returns the code and name, if given, of each row left."""
-    codes, names = table.texts("fips"), table.texts("county")
-    if "census_name" in table:
-        codes, names = codes if "fips" in table else names, table.texts("census_name")
-    rows = zip(codes, names, table.texts("state"), table.texts("state_name"), strict=True)
-    identify = cache(_identity)
-    found = [identify(*row) for row in rows]
-    is_county = [level.lstrip("0") in ("", _COUNTY_LEVEL) for level in table.texts("summary_level")]
-    kept = [
-        county is not None and at_level and not _is_total(*county)
-        for county, at_level in zip(found, is_county, strict=True)
-    ]
-    other_title = re.search(r"(?i:counties in) (?!Texas|The\b)([A-Z][a-z]+)", table.header.title)
-    if not any(kept) or other_title:
-        table.refuse(None, "holds no Texas county; for another region, give a scenario its own site files")
-        table.raise_faults()
-    if None in found:
-        first = table.row_numbers[found.index(None)]
-        file.note(f"{found.count(None):,} rows of other states are left out, from row {first}")
-    table.keep(kept)
-    return [county for county, is_kept in zip(found, kept, strict=True) if is_kept and county]
-
-
-def _identity(code: str, name: str, *states: str) -> tuple[str, str] | None:
-    """A row's five-digit code and name, or None if it is another state's."""
-    if not code and readings(name):
-        code, name = name, ""
-    code = code.rpartition("US")[2]  # 0500000US48201
-    if whole := [value for value in readings(code).values() if value >= 0 and value.is_integer()]:
-        code = f"{max(whole):.0f}"  # a spreadsheet may have made it 48,201 or 48201.0
-        code = code.zfill(5) if len(code) > 3 else _STATE_FIPS + code.zfill(3)
-        if len(code) == 5 and not code.startswith(_STATE_FIPS):
-            return None
-    is_foreign = any(state and key_of(state.removesuffix(".0")) not in _STATE_SPELLINGS for state in states)
-    return None if is_foreign or _names_other_state(name) else (code, name)
-
-
-def _is_total(code: str, name: str) -> bool:
-    return code == f"{_STATE_FIPS}000" or key_of(name).replace("_", "") in _TOTALS
-
-
-def read_fips(table: Table, file: DataFile, counties: pd.DataFrame) -> list[str | None]:
-    """Keep the rows of Texas counties, and give each one's code. An unknown county is refused."""
-    if counties.empty:
-        table.refuse(None, "its counties cannot be placed: data_raw/counties/ has no county locations")
-        table.raise_faults()
-    rows = keep_texas_counties(table, file)
-    find, names = county_finder(counties), dict(zip(counties["fips"], counties["county"], strict=True))
-
-    @cache
-    def resolved(code: str, name: str) -> tuple[str | None, str]:
-        if code and code not in names:
-            return None, f"no county has the code {shown(code)}"
-        if name and not find(name):
-            hint = (
-                f"; the code {code} is {names[code]}" if code else suggestion(bare_name(name), names.values())
-            )
-            return None, f"no county is called {shown(name)}{hint}"
-        if code and name and find(name) != code:
-            return (
-                None,
-                f"the code {code} is {names[code]}, not {shown(name)}; is it another state's?",
-            )
-        return (code or find(name), "") if code or name else (None, "the county is empty")
-
-    for number, row in zip(table.row_numbers, rows, strict=True):
-        if cause := resolved(*row)[1]:
-            table.refuse(number, cause)
-    return [resolved(*row)[0] for row in rows]
-
-
-def with_names(frame: pd.DataFrame, counties: pd.DataFrame) -> pd.DataFrame:
-    return frame.assign(
-        county=frame["fips"].map(dict(zip(counties["fips"], counties["county"], strict=True)))
-    )
+    """The same for `Doña Ana` and `Dona Ana County`, and for `Saint Louis` and `St. Louis`."""
+    letters = unicodedata.normalize("NFKD", bare_name(name)).encode("ascii", "ignore").decode() or name
+    return re.sub(r"^sainte?_|^ste_", "st_", key_of(letters)).replace("_", "")

@@ -1,6 +1,7 @@
 """The kinds of data file, and the headings by which each is recognised."""
 
 import re
+from dataclasses import replace
 from enum import Enum
 
 from h2_pipeline.sources.coordinates import COORDINATE_NAMES
@@ -88,7 +89,9 @@ def july_columns(header: Header) -> dict[int, int]:
         day = words - _POPULATION_WORDS
         return not day or bool(day & _JULY and day <= _JULY | {"1", "01"})
 
-    return header.years(is_july)
+    # The Census Bureau's older tables end a heading with a footnote's number: `July 1, 2010 (3)`.
+    labels = [re.sub(r"(?<=1, 20\d\d) ?\(?\d\)?$", "", label) for label in header.labels]
+    return replace(header, labels=labels).years(is_july)
 
 
 def kind_of(header: Header) -> Kind | None:

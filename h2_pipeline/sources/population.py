@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from h2_pipeline.sources.county_names import read_fips, with_names
+from h2_pipeline.sources.county_rows import read_fips, with_names
 from h2_pipeline.sources.folders import DataFile, Reading, finished, read_kind
 from h2_pipeline.sources.kinds import POPULATION_NAMES, PROJECTED, Kind, july_columns
 from h2_pipeline.sources.overlaps import settled

@@ -11,6 +11,7 @@ from h2_pipeline.sources.folders import DataFile, Reading, finished, read_kind
 from h2_pipeline.sources.kinds import WAGE_NAMES, Kind
 from h2_pipeline.sources.overlaps import settled
 from h2_pipeline.sources.quotes import Quote, listed, spans
+from h2_pipeline.sources.states import TEXAS, State, find_state, project_states
 from h2_pipeline.sources.tables.cells import key_of
 from h2_pipeline.sources.tables.layout import Header
 from h2_pipeline.sources.tables.numbers import Quantity
@@ -22,12 +23,13 @@ _NATION = "U.S."
 _COLUMNS = {"area": "str", "year": "int64", "occupation": "str", "usd_per_hour": "float64", "source": "str"}
 _WAGE = Quantity(least=0.01, most=1000, unit=r"(?:\$|usd)? ?/ ?h(?:ou)?r?|\$|usd")
 _WITHHELD = frozenset({"*", "**", "#"})
-_AREA_SPELLINGS = {"tx": "texas", "us": "u_s", "usa": "u_s", "united_states": "u_s", "national": "u_s"}
+_NATION_SPELLINGS = {"u_s", "us", "usa", "united_states", "national"}
 
 
 def read_wages(data_raw: Path) -> Reading:
+    states = project_states(data_raw)
     reading = settled(
-        read_kind(data_raw, Kind.WAGES, _wages),
+        read_kind(data_raw, Kind.WAGES, lambda file, header: _wages(file, header, states)),
         key=["area_key", "year"],
         values=["usd_per_hour"],
         rank=["is_published"],
@@ -53,11 +55,16 @@ def wage(wages_table: pd.DataFrame, area: str, year: int | None) -> Quote:
     return Quote(float(row["usd_per_hour"]), f"{basis}, from {row['source']}")
 
 
+def is_nation(area: str) -> bool:
+    return key_of(area) in _NATION_SPELLINGS
+
+
 def _area_key(area: str) -> str:
-    return _AREA_SPELLINGS.get(key_of(area), key_of(area))
+    state = find_state(area) if len(area) == 2 and area.isalpha() else None
+    return "u_s" if is_nation(area) else key_of(state.name if state else area)
 
 
-def _wages(file: DataFile, header: Header) -> pd.DataFrame:
+def _wages(file: DataFile, header: Header, states: list[State]) -> pd.DataFrame:
     table = Table(header, WAGE_NAMES)
     is_published = "h_mean" in header.keys
     _keep_truck_drivers(table)
@@ -72,8 +79,10 @@ def _wages(file: DataFile, header: Header) -> pd.DataFrame:
     table.raise_faults()
     if len(withheld := frame[frame["usd_per_hour"].isna()]):
         file.note(f"the wage is withheld for {listed(withheld['area'])}")
-    if "texas" not in frame["area_key"].to_numpy():
-        file.note(f"holds wages for {listed(areas)}, not Texas; used only by a scenario that names that area")
+    # Every project starts with the wage of Texas, and a scenario that borrows it has a note of its own.
+    if {key_of(state.name) for state in (TEXAS, *states)}.isdisjoint(frame["area_key"]):
+        own = " or ".join(state.name for state in states)
+        file.note(f"holds wages for {listed(areas)}, not {own}; used only by a scenario that names that area")
     return frame.dropna(subset="usd_per_hour").assign(occupation=TRUCK_DRIVERS, is_published=is_published)
 
 

@@ -73,7 +73,7 @@ def add_prices(draft: Draft, raw: RawData) -> Draft:
     """Put the ingested prices in place of `from_data`, and note where each came from."""
     scenario, hashes = draft.scenario, dict(draft.file_hashes)
     trucks, origins = dict(scenario.settings.trucks), dict(scenario.origins)
-    faults = Faults()
+    faults, looked_up = Faults(), set()
     for key, (table, *_) in _PRICES.items():
         users = [name for name, truck in trucks.items() if getattr(truck, key) == FROM_DATA]
         if not users:
@@ -81,13 +81,16 @@ def add_prices(draft: Draft, raw: RawData) -> Draft:
         with faults.collecting():
             quote = _quote(scenario, raw, key)
             hashes |= raw[table].file_hashes
+            looked_up.add(key)
             for name in users:
                 trucks[name] = trucks[name].model_copy(update={key: quote.value})
                 where = ("trucks", name, key)
                 origins[where] = replace(origins[where], basis="published", source=quote.source)
     faults.raise_any()
     settings = scenario.settings.model_copy(update={"trucks": trucks})
-    return Draft(replace(scenario, settings=settings, origins=origins), hashes)
+    return Draft(
+        replace(scenario, settings=settings, origins=origins, looked_up=frozenset(looked_up)), hashes
+    )
 
 
 def add_market(draft: Draft, raw: RawData) -> WithMarket:

@@ -1,6 +1,6 @@
 """A project folder: where its inputs and results lie, and how a new one is made."""
 
-import shutil
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,10 +8,7 @@ from h2_pipeline.errors import Fault, InputError
 from h2_pipeline.scenario import find_scenario, scenario_names
 from h2_pipeline.sources.yaml_files import read_yaml
 from h2_pipeline.store import Warehouse
-
-_PACKAGE = Path(__file__).parents[1]
-_TEMPLATE_ENTRIES = ("data_raw", "workspace.yaml", "h2-pipeline.yaml")
-_NOT_FOR_GIT = "/warehouse/\n/.dagster/\n"
+from h2_pipeline.study.new_project import write_project
 
 
 @dataclass(frozen=True)
@@ -60,18 +57,7 @@ class Project:
             return False
 
 
-def create_project(folder: Path) -> Project:
-    """Write the Texas data and scenarios into `folder`. Nothing that is there is overwritten."""
-    # A wheel carries the template inside the package; a checkout is its own template.
-    template = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parent
-    if folder.exists() and not folder.is_dir():
-        raise InputError(Fault(folder, "", "is a file; name a new or empty folder"))
-    if taken := [folder / entry for entry in _TEMPLATE_ENTRIES if (folder / entry).exists()]:
-        raise InputError(*(Fault(path, "", "exists already; name a new or empty folder") for path in taken))
-    (folder / "warehouse").mkdir(parents=True, exist_ok=True)
-    for entry in _TEMPLATE_ENTRIES:
-        copy = shutil.copytree if (template / entry).is_dir() else shutil.copyfile
-        copy(template / entry, folder / entry)
-    if not (folder / ".gitignore").exists():
-        (folder / ".gitignore").write_text(_NOT_FOR_GIT, encoding="utf-8")
+def create_project(folder: Path, states: Sequence[str] = ()) -> Project:
+    """For these US states, or for Texas."""
+    write_project(folder, states)
     return Project(folder.absolute())

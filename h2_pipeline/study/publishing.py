@@ -2,11 +2,15 @@
 
 from contextlib import suppress
 
+import pandas as pd
+
 from h2_pipeline.errors import InputError
 from h2_pipeline.store import Published
+from h2_pipeline.study.notes import notes_on
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.raw_data import RECIPES
 from h2_pipeline.study.replication.table import mark_stale_claims
+from h2_pipeline.study.solving import known_solve
 from h2_pipeline.study.survey import Survey
 from h2_pipeline.study.sweeps.freshness import mark_freshness
 
@@ -25,6 +29,11 @@ def publish(project: Project) -> Published:
         mark_stale_claims(survey, records)
         solved = {record.scenario for record in records if record.sweep is None}
         names = [name for name in project.scenario_names() if name in solved]
-        return dict.fromkeys(names) | {name: ready.fingerprint for name, ready in survey.ready(names).items()}
+        ready = survey.ready(names)
+        for name, prepared in ready.items():
+            if known_solve(records, prepared):  # a plan that is out of date keeps the notes that it had
+                notes = pd.DataFrame({"scenario": name, "note": notes_on(prepared, survey.raw)}, dtype="str")
+                warehouse.save_table("notes", notes, name)
+        return dict.fromkeys(names) | {name: prepared.fingerprint for name, prepared in ready.items()}
 
     return warehouse.publish(present_fingerprints)

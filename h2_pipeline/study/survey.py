@@ -1,8 +1,10 @@
 """The state of a project's inputs: what is ready to solve, and what is at fault."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from h2_pipeline.errors import Fault, Faults, InputError
+from h2_pipeline.study.notes import notes_on
 from h2_pipeline.study.preparing import Prepared, prepare
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.raw_data import RawData
@@ -38,7 +40,14 @@ class Survey:
         errors = [outcome for name in names if isinstance(outcome := self.outcome(name), InputError)]
         return self.raw_faults() + [fault for error in errors for fault in error.faults]
 
-    def notes(self) -> list[str]:
-        """What the readers of the raw data decided on the user's behalf."""
+    def notes(self, names: Iterable[str] = ()) -> list[str]:
+        """What the raw data's readers decided on the user's behalf, then these scenarios' notes."""
         tables = {} if self.raw_faults() else self.raw.read_all()
-        return list(dict.fromkeys(note for table in tables.values() for note in table.notes))
+        noted = defaultdict(list)
+        for name, prepared in self.ready(names).items():
+            for note in notes_on(prepared, self.raw):
+                noted[note].append(name)
+        return [
+            *dict.fromkeys(note for table in tables.values() for note in table.notes),
+            *(f"{', '.join(scenarios)}: {note}." for note, scenarios in noted.items()),
+        ]

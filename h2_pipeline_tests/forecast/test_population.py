@@ -97,7 +97,7 @@ def test_empty_inputs_give_empty_tables(texas):
     population, regions, projections = texas
     for table in (
         forecast_population(pd.DataFrame(), regions, projections),
-        forecast_population(population, regions, pd.DataFrame()),
+        forecast_population(pd.DataFrame(), regions, pd.DataFrame()),
     ):
         assert table.empty
         assert list(table) == ["fips", "county", "method", "projection", "year", "population"]

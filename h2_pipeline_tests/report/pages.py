@@ -3,12 +3,10 @@
 import json
 from contextlib import contextmanager
 from html.parser import HTMLParser
-from pathlib import Path
 from xml.etree.ElementTree import TreeBuilder
 
 from h2_pipeline.report.page import write_report
 
-OUTLINES = Path(__file__).parents[2] / "data_raw" / "outlines" / "county_outlines.geojson"
 MINUS, DASH, ARROW = "\N{MINUS SIGN}", "\N{EN DASH}", "\N{RIGHTWARDS ARROW}"
 _UNCLOSED = {"meta", "link", "input"}
 
@@ -30,10 +28,10 @@ class _Parser(HTMLParser):
         self.tree.data(data)
 
 
-def report_of(warehouse, *scenarios, outlines=None):
+def report_of(warehouse, *scenarios):
     """Writes `report.html` beside the warehouse's other files, and returns its root element."""
     file = warehouse.folder / "report.html"
-    write_report(warehouse, file, scenarios, outlines)
+    write_report(warehouse, file, scenarios)
     parser = _Parser()
     parser.feed(file.read_text(encoding="utf-8"))
     return parser.tree.close()

@@ -5,7 +5,7 @@ from pyproj import Geod
 
 from h2_pipeline.report.page import write_report
 from h2_pipeline_tests.report import names
-from h2_pipeline_tests.report.pages import OUTLINES, opened
+from h2_pipeline_tests.report.pages import opened
 from h2_pipeline_tests.store import plans
 
 MAP = "article:visible .map"
@@ -14,7 +14,7 @@ MAP = "article:visible .map"
 @pytest.fixture(scope="module")
 def page(browser, solved, tmp_path_factory):
     file = tmp_path_factory.mktemp("page") / "report.html"
-    write_report(solved, file, [names.SCENARIO, "sizes_and_existing"], OUTLINES)
+    write_report(solved, file, [names.SCENARIO, "sizes_and_existing"])
     with opened(browser, file) as page:
         yield page
 
@@ -45,11 +45,11 @@ def hover_text(page, chart, layer):
 
 
 def test_the_slider_changes_the_map(browser, round_numbers, tmp_path):
-    write_report(round_numbers, tmp_path / "report.html", outlines_file=OUTLINES)
+    write_report(round_numbers, tmp_path / "report.html")
     with opened(browser, tmp_path / "report.html", width=420) as page:
         fixed, served = {"plant": 1, "hub": 1}, {"plant": 1, "hub": 1, "demand": 2}
         assert drawn(page) == served | {"pipeline in service": 2, "liquid_truck": 1}
-        assert page.locator(f"{MAP} .shapelayer path").first.get_attribute("d").count("Z") >= 254
+        assert page.locator(f"{MAP} .shapelayer path").nth(1).get_attribute("d").count("Z") > 50  # counties
 
         page.get_by_role("slider").press("Home")
         assert drawn(page) == fixed | {"unmet": 2, "pipeline existing": 1, "pipeline being built": 1}

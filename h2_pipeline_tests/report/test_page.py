@@ -12,7 +12,6 @@ from h2_pipeline_tests.report import names
 from h2_pipeline_tests.report.pages import (
     ARROW,
     DASH,
-    OUTLINES,
     cautions,
     chart,
     figure,
@@ -26,7 +25,7 @@ from h2_pipeline_tests.store import plans
 
 @pytest.fixture(scope="module")
 def page(round_numbers):
-    return report_of(round_numbers, outlines=OUTLINES)
+    return report_of(round_numbers)
 
 
 @pytest.fixture(scope="module")
@@ -204,11 +203,11 @@ def test_sizes_are_ranked_at_one_length_not_by_what_their_own_lines_carry(wareho
     assert {line["existing"]: line["width"] for line in drawn["pipelines"]} == {True: 2, False: 7}
 
 
-def test_outlines_come_with_their_licence_and_only_where_they_show(page, solved):
-    licence = " ".join(OUTLINES.with_suffix(".LICENSE.txt").read_text().split())
-    assert licence in text(page.find(".//footer"))
-    abroad = report_of(solved, names.SCENARIO, outlines=OUTLINES)
-    assert json.loads(abroad.find(".//script[@id='shared']").text)["outlines"] == ""
+def test_outlines_come_with_their_licence_and_only_those_in_view(page, solved):
+    assert "Copyright 2013-2019 Michael Bostock Permission to use" in text(page.find(".//footer"))
+    [fiji] = json.loads(report_of(solved, names.SCENARIO).find(".//script[@id='shared']").text)["backdrops"]
+    assert fiji["districts"] == ""
+    assert 0 < len(fiji["land"]) < 20_000
 
 
 @pytest.mark.parametrize("content", ["<html>", "[]", '{"features": [{"geometry": {"type": "Polygon"}}]}'])

@@ -7,7 +7,6 @@ import pytest
 from h2_pipeline.report import palette
 from h2_pipeline.report.pictures import solve_pictures
 from h2_pipeline_tests.report import names
-from h2_pipeline_tests.report.pages import OUTLINES
 from h2_pipeline_tests.store import plans
 
 
@@ -22,7 +21,7 @@ def path_of(picture, colour):
 
 
 def test_the_pictures_show_the_last_network_and_the_deliveries():
-    pictures = solve_pictures(plans.plan(), OUTLINES)
+    pictures = solve_pictures(plans.plan(), None)
     assert sum(map(len, pictures.values())) < 50_000
     network, modes = parsed(pictures["map"]), parsed(pictures["modes"])
     assert path_of(network, palette.PIPELINE_COLOUR).count("M") == 2  # the old line has retired

@@ -156,6 +156,15 @@ const networkFigure = (() => {
     });
   }
 
+  function outlines({ plan, small, shared: { backdrops, colours } }) {
+    const { land, districts } = backdrops[plan.backdrop];
+    return [
+      { name: "land", path: land, fillcolor: colours.land, fillrule: "nonzero", line: { width: 0 } },
+      { name: "districts", path: districts, line: { color: colours.border, width: small ? 0.3 : 0.6 } },
+      { name: "frontiers", path: land, line: { color: colours.frontier, width: small ? 0.5 : 0.9 } },
+    ].flatMap((layer) => (layer.path ? [{ ...layer, type: "path", layer: "below", opacity: 1 }] : []));
+  }
+
   function scaleBar({ plan, shared }, view) {
     const acrossKm = ((view.east - view.west) * KM_PER_DEGREE) / plan.extent.stretch;
     const power = 10 ** Math.floor(Math.log10(acrossKm / 4));
@@ -189,7 +198,7 @@ const networkFigure = (() => {
     });
     return {
       range, tickvals, ticktext, title: { text: small ? "" : title }, showticklabels: !small, automargin: false,
-      showgrid: !plan.outlined, zeroline: false, showline: true, mirror: true, linecolor: shared.colours.border,
+      showgrid: !shared.backdrops[plan.backdrop].districts, zeroline: false, showline: true, mirror: true, linecolor: shared.colours.border,
     };
   }
 
@@ -198,10 +207,6 @@ const networkFigure = (() => {
     const drawing = { shared, plan, year, small, at: year - plan.years[0], scale: small ? 0.42 : 1 };
     const margin = small ? { l: 1, r: 1, t: 1, b: 1 } : { l: 62, r: 2, t: 2, b: 44 };
     const view = fitted(extent, plan.extent.stretch, width - margin.l - margin.r, height - margin.t - margin.b);
-    const land = {
-      type: "path", path: shared.outlines, name: "outlines", layer: "below", fillcolor: shared.colours.land,
-      line: { color: shared.colours.border, width: small ? 0.3 : 0.7 }, opacity: 1,
-    };
     const bar = scaleBar(drawing, view);
     const caption = { xref: "paper", yref: "paper", x: 0.03, y: 0.98, text: `<b>${year}</b>`, showarrow: false };
     return {
@@ -210,7 +215,7 @@ const networkFigure = (() => {
         template: shared.template, width, height, margin, showlegend: false, dragmode: small ? false : "zoom",
         xaxis: degreeAxis("Longitude (degrees)", [view.west, view.east], "EW", drawing),
         yaxis: degreeAxis("Latitude (degrees)", [view.south, view.north], "NS", drawing),
-        shapes: [...(plan.outlined ? [land] : []), bar.shape],
+        shapes: [...outlines(drawing), bar.shape],
         annotations: [bar.text, ...(small ? [caption] : labels(drawing, view))],
       },
     };

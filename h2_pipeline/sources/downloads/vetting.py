@@ -14,6 +14,7 @@ from h2_pipeline.sources.fuel_files import read_fuel_price_series
 from h2_pipeline.sources.population import read_population
 from h2_pipeline.sources.projections import read_county_projections, read_projections
 from h2_pipeline.sources.quotes import listed
+from h2_pipeline.sources.states import STATES_FILE
 from h2_pipeline.sources.tables.files import read_sheets
 from h2_pipeline.sources.wages import read_wages
 
@@ -30,6 +31,7 @@ def vet(body: Body, data_raw: Path, file: str) -> str:
         try:
             counties = read_counties(data_raw).table if folder in _BY_COUNTY else pd.DataFrame()
             _put(trial / file, body.content)
+            _put_states(trial, data_raw)
             _check_ending(trial / file, body)
             new = _rows(trial, folder, counties)
             _check_coverage(new, folder, counties)
@@ -49,6 +51,11 @@ def _put(path: Path, content: bytes) -> None:
     path.write_bytes(content)
 
 
+def _put_states(trial: Path, data_raw: Path) -> None:
+    if (data_raw / STATES_FILE).is_file():
+        shutil.copyfile(data_raw / STATES_FILE, trial / STATES_FILE)
+
+
 def _rows(data_raw: Path, folder: str, counties: pd.DataFrame) -> pd.DataFrame:
     if folder == "projections":
         by_region = read_projections(data_raw).table
@@ -66,6 +73,7 @@ def _previous_rows(data_raw: Path, file: str, counties: pd.DataFrame) -> pd.Data
         try:
             (Path(scratch) / file).parent.mkdir()
             shutil.copyfile(data_raw / file, Path(scratch) / file)
+            _put_states(Path(scratch), data_raw)
             return _rows(Path(scratch), file.partition("/")[0], counties)
         except (FileNotFoundError, InputError):
             return pd.DataFrame()

@@ -85,7 +85,8 @@ def _is_row_of_years(upper: list[str], lower: list[str]) -> bool:
     """Years beneath a merged heading, as in the Census Bureau's workbooks."""
     first = next((i for i, label in enumerate(upper) if label), 0)
     values = [label for label in lower if not re.search(r"[A-Za-z]", label) and label]
-    merged = any(_YEAR.fullmatch(low) and not "".join(upper[i : i + 1]) for i, low in enumerate(lower))
+    dated = (_YEAR.fullmatch(label.removeprefix("July 1, ")) for label in lower)
+    merged = any(is_year and not "".join(upper[i : i + 1]) for i, is_year in enumerate(dated))
     return merged and not "".join(lower[first : first + 1]) and all(map(_YEAR.fullmatch, values))
 
 

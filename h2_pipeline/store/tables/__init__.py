@@ -1,11 +1,12 @@
 """Every table of the warehouse."""
 
-from h2_pipeline.store.tables import inputs, replication, results, solves, sweeps
+from h2_pipeline.store.tables import inputs, presentation, replication, results, solves, sweeps
 from h2_pipeline.store.tables.declaration import Column, Table
 
 # The tables that `Warehouse.save_table` keeps. To add one, declare it in this package and list it here.
 SAVED_TABLES: tuple[Table, ...] = (
     *inputs.TABLES,
+    *presentation.TABLES,
     *sweeps.TABLES,
     replication.REPLICATION,
 )  # fmt: skip

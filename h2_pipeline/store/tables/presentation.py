@@ -1,0 +1,13 @@
+"""What is shown beside a scenario's plan, and is no part of its solve."""
+
+from h2_pipeline.store.tables.declaration import Column, Table
+from h2_pipeline.store.tables.results import SCENARIO
+
+TABLES = (
+    Table(
+        "notes",
+        "What to know about the data behind each solved scenario, such as a price from another region.",
+        (SCENARIO, Column("note", "VARCHAR", "The note, as `check` and `run` print it.")),
+        key=("scenario", "note"),
+    ),
+)
