@@ -1,5 +1,7 @@
 """The `h2-pipeline` command. Exit status: 0 done, 2 bad input, 1 any other failure."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Callable
 
@@ -34,6 +36,7 @@ def _options(version: bool = typer.Option(False, "--version", help="Print the ve
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # a last search of the libraries' objects for cycles takes most of a second
     try:
         app(prog_name="h2-pipeline")
     except InputError as error:

@@ -1,3 +1,4 @@
+import inspect
 import os
 import shutil
 import signal
@@ -17,13 +18,20 @@ _OFFLINE = [
     "--no-first-run",
 ]
 
-# The fixtures, functions and modules by which a test starts a browser, a command, a Dagster run or a process.
-_SLOW_NAMES = {"browser", "cli", "run_job", "execute_in_process", "analyst", "start", "subprocess", "Workers"}
+# A test is slow if it names one of these, which start a browser, a command, a Dagster run or a process.
+_SLOW_NAMES = {"browser", "cli", "run_job", "execute_in_process"}
+_SLOW_NAMES |= {"analyst", "fork", "start", "subprocess", "Workers"}
 
 
 def pytest_itemcollected(item):
-    if _SLOW_NAMES & {*item.fixturenames, *item.function.__code__.co_names}:
+    if _SLOW_NAMES & {*item.fixturenames, *_names_in(item.function.__code__)}:
         item.add_marker("slow")
+
+
+def _names_in(code):
+    yield from code.co_names
+    for inner in filter(inspect.iscode, code.co_consts):
+        yield from _names_in(inner)
 
 
 def pytest_configure():

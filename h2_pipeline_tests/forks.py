@@ -6,11 +6,11 @@ from multiprocessing import forkserver
 from unittest.mock import patch
 
 _LOADED = [
+    __name__,
     "pytest",
     "cvxpy",
     "dagster._core.storage.sqlite_storage",
     "h2_pipeline.orchestration.launch",
-    "h2_pipeline.planning.solvers",
 ]
 _ENVIRONMENT = dict(os.environ)  # the server outlives the test that starts it, and that test's settings
 
@@ -20,3 +20,15 @@ def fork_context():
     with patch.dict(os.environ, _ENVIRONMENT, clear=True):
         forkserver.ensure_running()
     return multiprocessing.get_context("forkserver")
+
+
+def fork(work, *arguments):
+    process = fork_context().Process(target=work, args=arguments)
+    process.start()
+    return process
+
+
+def exit_code(process):
+    process.join(120)
+    process.kill()  # one that hangs would hold up the end of the tests
+    return process.exitcode

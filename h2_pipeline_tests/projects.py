@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
 from unittest.mock import patch
 
 import duckdb
@@ -17,6 +18,7 @@ from h2_pipeline.cli import main
 from h2_pipeline.study.project import Project, create_project
 from h2_pipeline_tests.problems import CASES
 
+CHECKOUT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "h2_pipeline"]
 ENVIRONMENT = dict(os.environ)
 
@@ -40,6 +42,12 @@ def bare_project(folder, *cases):
     for case in cases:
         shutil.copytree(CASES / case, project.data_raw / "scenarios" / case)
     return project
+
+
+def add_shipped(project, *names):
+    """These folders of the Texas data."""
+    for name in names:
+        shutil.copytree(CHECKOUT / "data_raw" / name, project.data_raw / name)
 
 
 def write_scenario(project, name, text):

@@ -1,6 +1,7 @@
 """Data flows one way, and Dagster stays at the edge."""
 
 import ast
+from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "h2_pipeline"
@@ -10,7 +11,12 @@ LAYERS = [
 ]
 
 
+@cache
 def imports():
+    return list(_imports())
+
+
+def _imports():
     for file in PACKAGE.rglob("*.py"):
         layer = file.relative_to(PACKAGE).parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):

@@ -30,26 +30,26 @@ def test_faults_come_together_and_change_nothing(project):
     assert content(project) == before
 
 
-def test_a_scenario_that_can_deliver_nothing_says_why(project):
-    edit(project.data_raw / "scenarios" / "one_route" / "supply.csv", "3000000", "0")
-    refused = cli(project, "run", status=2)
+def test_a_scenario_that_can_deliver_nothing_says_why(bare):
+    edit(bare.data_raw / "scenarios" / "one_route" / "supply.csv", "3000000", "0")
+    refused = cli(bare, "run", status=2)
     assert "in one_route, nothing can be delivered" in refused.stderr
     assert "supply is zero" in refused.stderr
-    assert not project.warehouse.database.exists()
+    assert not bare.warehouse.database.exists()
 
 
-def test_names_stay_text(project):
+def test_names_stay_text(bare):
     name = "o'k; DROP TABLE summary -- [red]<b>%s"
-    write_scenario(project, name, "extends: one_route\n")
-    assert name in cli(project, "run", name).stdout
-    assert query(project, "SELECT scenario FROM summary") == [(name,)]
-    assert "there is no scenario '../one_route'" in cli(project, "check", "../one_route", status=2).stderr
+    write_scenario(bare, name, "extends: one_route\n")
+    assert name in cli(bare, "run", name).stdout
+    assert query(bare, "SELECT scenario FROM summary") == [(name,)]
+    assert "there is no scenario '../one_route'" in cli(bare, "check", "../one_route", status=2).stderr
 
 
-def test_a_bad_query_is_bad_input_and_none_can_write(project):
-    assert "flow" in cli(project, "sql", "SELECT * FROM flowz", status=2).stderr
-    assert "read-only" in cli(project, "sql", "DROP TABLE flows", status=2).stderr
-    assert "run it first" in cli(project, "diff", "one_route", "one_route", status=2).stderr
+def test_a_bad_query_is_bad_input_and_none_can_write(bare):
+    assert "flow" in cli(bare, "sql", "SELECT * FROM flowz", status=2).stderr
+    assert "read-only" in cli(bare, "sql", "DROP TABLE flows", status=2).stderr
+    assert "run it first" in cli(bare, "diff", "one_route", "one_route", status=2).stderr
 
 
 def test_outside_a_project_the_message_says_how_to_make_one(tmp_path):
@@ -77,10 +77,10 @@ def test_a_missing_price_is_blamed_on_the_key_that_asks_for_it(project, prices, 
     assert (fault.file.name, fault.where) == ("priced.yaml", f"line 2, {key}")
 
 
-def test_an_outdated_result_is_named_even_where_it_cannot_be_marked(project, monkeypatch, capsys):
-    record_solve(project.warehouse, solve_prepared(Survey(project).outcome("one_route")))
-    publishing.publish(project)
-    monkeypatch.chdir(project.root)
+def test_an_outdated_result_is_named_even_where_it_cannot_be_marked(bare, monkeypatch, capsys):
+    record_solve(bare.warehouse, solve_prepared(Survey(bare).outcome("one_route")))
+    publishing.publish(bare)
+    monkeypatch.chdir(bare.root)
 
     def read_only(_):
         raise PermissionError("read-only")
@@ -88,6 +88,6 @@ def test_an_outdated_result_is_named_even_where_it_cannot_be_marked(project, mon
     monkeypatch.setattr(publishing, "publish", read_only)
     published_project()
     assert "have changed" not in capsys.readouterr().err
-    edit(project.data_raw / "scenarios" / "one_route" / "demand.csv", "2000000", "2100000")
+    edit(bare.data_raw / "scenarios" / "one_route" / "demand.csv", "2000000", "2100000")
     published_project()
     assert "the inputs of one_route have changed" in capsys.readouterr().err

@@ -64,8 +64,8 @@ def test_downloads_are_off_and_the_sensor_is_on(project):
     assert definitions.resolve_sensor_def("changed_files").default_status.value == "RUNNING"
 
 
-def test_a_run_records_its_figures_as_metadata(project):
-    result = run_job(project, "plan_scenario", partition="one_route")
+def test_a_run_records_its_figures_as_metadata(bare):
+    result = run_job(bare, "plan_scenario", partition="one_route")
     [plan] = result.asset_materializations_for_node("plan")
     assert plan.metadata["lcoh_usd_per_kg"].value == pytest.approx(2.1402486)
     assert plan.metadata["map"].value.startswith("![map](data:image/")
@@ -73,38 +73,38 @@ def test_a_run_records_its_figures_as_metadata(project):
         m.asset_key.path[-1]: m.metadata for m in result.asset_materializations_for_node("result_tables")
     }
     assert tables["flows"]["dagster/row_count"].value == 1
-    [record] = project.warehouse.records()
+    [record] = bare.warehouse.records()
     assert record.dagster_run_id == result.run_id
     assert set(record.input_hashes) == {
         f"data_raw/scenarios/one_route/{name}" for name in ("scenario.yaml", "supply.csv", "demand.csv")
     }
 
 
-def test_a_plan_that_fails_its_audit_is_not_published(project, monkeypatch):
+def test_a_plan_that_fails_its_audit_is_not_published(bare, monkeypatch):
     solve = planning.solve_problem
     monkeypatch.setattr(
         planning, "solve_problem", lambda problem, progress: replace(solve(problem), lcoh_usd_per_kg=1.0)
     )
     with pytest.raises(AuditError, match="audit"):
-        run_job(project, "plan_scenario", partition="one_route")
+        run_job(bare, "plan_scenario", partition="one_route")
 
     # Nor does it get through when the step after the check is run on its own.
-    job = build_definitions(project).resolve_job_def("plan_scenario")
-    with open_instance(project) as instance, pytest.raises(AuditError, match="failed its audit"):
+    job = build_definitions(bare).resolve_job_def("plan_scenario")
+    with open_instance(bare) as instance, pytest.raises(AuditError, match="failed its audit"):
         job.execute_in_process(
             instance=instance, partition_key="one_route", asset_selection=[dg.AssetKey("solve_record")]
         )
-    assert project.warehouse.records() == []
-    assert not project.warehouse.database.exists()
+    assert bare.warehouse.records() == []
+    assert not bare.warehouse.database.exists()
 
 
-def test_the_plan_alone_is_solved_from_the_files_as_they_are_now(project):
-    job = build_definitions(project).resolve_job_def("plan_scenario")
+def test_the_plan_alone_is_solved_from_the_files_as_they_are_now(bare):
+    job = build_definitions(bare).resolve_job_def("plan_scenario")
     with dg.DagsterInstance.ephemeral() as instance:
         instance.add_dynamic_partitions("scenario", ["one_route"])
         alone = {"instance": instance, "partition_key": "one_route", "asset_selection": [dg.AssetKey("plan")]}
         before = job.execute_in_process(**alone).output_for_node("plan").plan
-        edit(project.scenario_file("one_route"), "capex_usd: 173709", "capex_usd: 1173709")
+        edit(bare.scenario_file("one_route"), "capex_usd: 173709", "capex_usd: 1173709")
         after = job.execute_in_process(**alone).output_for_node("plan").plan
     assert after.total_cost_usd - before.total_cost_usd == pytest.approx(2 * 1_000_000)
 

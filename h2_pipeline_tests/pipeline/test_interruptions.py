@@ -12,16 +12,20 @@ import pytest
 
 from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline.study.workers import WorkerDiedError, Workers
+from h2_pipeline_tests.forks import exit_code, fork
 from h2_pipeline_tests.problems import CASES
 from h2_pipeline_tests.projects import cli, eventually, is_alive, query, start, write_scenario
 
 
+@pytest.fixture
+def project(bare):
+    return bare
+
+
 def test_two_first_runs_at_once_both_arrive(project):
     write_scenario(project, "other", "extends: one_route\ndetour_factor: 1.2\n")
-    runs = [start(project, "run", name) for name in ("one_route", "other")]
-    for run in runs:
-        printed, _ = run.communicate(timeout=300)
-        assert run.returncode == 0, printed
+    runs = [fork(cli, project, "run", name) for name in ("one_route", "other")]
+    assert [exit_code(run) for run in runs] == [0, 0]
     assert query(project, "SELECT scenario, count(*) FROM flows GROUP BY 1 ORDER BY 1") == [
         ("one_route", 1),
         ("other", 1),

@@ -1,18 +1,16 @@
 """The manual's commands run, and its links lead somewhere."""
 
-import os
 import re
+import shlex
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 from h2_pipeline.cli import app
 from h2_pipeline.study.project import Project, create_project
-from h2_pipeline_tests.projects import ENVIRONMENT, query
+from h2_pipeline_tests.projects import CHECKOUT, cli, query
 
-CHECKOUT = Path(__file__).parents[2]
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 
 
@@ -21,14 +19,21 @@ def blocks(page, language):
     return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
 
 
+def typed(script, folder):
+    """What the script's `h2-pipeline` lines print. They run in this process, and all between them in bash."""
+    printed = ""
+    for part in re.split(r"^(h2-pipeline .*)$", script, flags=re.MULTILINE):
+        if part.startswith("h2-pipeline "):
+            printed += cli(Project(folder), *shlex.split(part, comments=True)[1:]).stdout
+        else:
+            shell = subprocess.check_output(["bash", "-euc", f"{part}\npwd"], cwd=folder, text=True)
+            folder = Path(shell.splitlines()[-1])
+    return printed
+
+
+@pytest.mark.slow
 def test_the_tutorial_runs(tmp_path):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    script = ["bash", "-euc", blocks("tutorial.md", "sh")]
-    done = subprocess.run(
-        script, cwd=tmp_path, env=ENVIRONMENT | {"PATH": path}, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    assert "pipeline.capex_usd_per_km" in done.stdout
+    assert "pipeline.capex_usd_per_km" in typed(blocks("tutorial.md", "sh"), tmp_path)
 
     project = Project(tmp_path / "study")
     lcoh = dict(query(project, "SELECT scenario, lcoh_usd_per_kg FROM summary"))

@@ -3,15 +3,13 @@
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-from h2_pipeline_tests.projects import ENVIRONMENT
+from h2_pipeline_tests.projects import CHECKOUT, ENVIRONMENT
 
-CHECKOUT = Path(__file__).parents[2]
 SHIPPED = ["h2_pipeline", "data_raw", "pyproject.toml", "README.md", "workspace.yaml", "h2-pipeline.yaml"]
-OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
+OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"]
 
 
 def call(*command, **options):
@@ -32,6 +30,7 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("package", "commands"), [(wheel, ["run example_spain", "report"]), (git_url, ["check S5"])]
 )

@@ -8,7 +8,7 @@ import pytest
 
 from h2_pipeline.study import fingerprint
 from h2_pipeline.study.survey import Survey
-from h2_pipeline_tests.projects import cli, edit, query, write_scenario
+from h2_pipeline_tests.projects import add_shipped, cli, edit, query, write_scenario
 
 MARKET = """
 extends: one_route
@@ -16,6 +16,12 @@ prices: {fuel_series: EMD_EPD2D_PTE_R30_DPG}
 trucks: {liquid_truck: {fuel_usd_per_litre: from_data}}
 """
 LITRES, KG = 122_646, 2_000_000  # of the one route
+
+
+@pytest.fixture
+def project(bare):
+    add_shipped(bare, "fuel_prices")
+    return bare
 
 
 def solves(project):

@@ -5,7 +5,12 @@ from h2_pipeline.orchestration.assembly import build_definitions
 from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline.study.solving import record_solve, solve_prepared
 from h2_pipeline.study.survey import Survey
-from h2_pipeline_tests.projects import edit, write_scenario
+from h2_pipeline_tests.projects import add_shipped, edit, write_scenario
+
+
+@pytest.fixture
+def project(bare):
+    return bare
 
 
 class Ticks:
@@ -52,6 +57,7 @@ def test_new_files_become_partitions_and_only_sound_ones_run(project, tick):
 
 
 def test_a_new_wage_reruns_only_the_scenarios_that_use_it(project, tick):
+    add_shipped(project, "wages")
     wage = "prices: {wage_area: Texas}\ntrucks: {liquid_truck: {wage_usd_per_hour: from_data}}"
     write_scenario(project, "market", f"extends: one_route\n{wage}\n")
     tick()
@@ -66,6 +72,7 @@ def test_a_change_made_while_the_ui_was_down_is_caught_up(project, tick):
 
 
 def test_a_run_that_a_broken_raw_file_held_up_follows_its_repair(project, tick):
+    add_shipped(project, "counties", "population", "regions", "projections")
     tick()
     population = project.data_raw / "population" / "county_population.csv"
     edit(population, "58500", "many")

@@ -1,5 +1,6 @@
 """The Dagster UI, used through a real browser."""
 
+import shutil
 import signal
 import socket
 
@@ -8,7 +9,13 @@ import pytest
 from playwright.sync_api import expect
 
 from h2_pipeline.orchestration.instance import open_instance
-from h2_pipeline_tests.projects import cli, eventually, is_alive, query, start, write_scenario
+from h2_pipeline_tests.projects import CHECKOUT, cli, eventually, is_alive, query, start, write_scenario
+
+
+@pytest.fixture
+def project(bare):
+    shutil.copy(CHECKOUT / "workspace.yaml", bare.root)
+    return bare
 
 
 @pytest.fixture
@@ -60,15 +67,15 @@ def test_one_partition_a_new_file_and_a_backfill(project, browser, address, tmp_
         eventually(lambda: have_finished(1))
         assert solved() == ["one_route"]
 
+        # The sensor takes its time to see a new file, and meanwhile the first result is looked at.
+        eventually(lambda: any(state.instigator_data.cursor for state in instance.all_instigator_state()))
+        write_scenario(project, "new", "extends: one_route\ndetour_factor: 1.2\n")
         page.goto(f"{address}/assets/plan?view=partitions&partition=one_route")
         page.get_by_text("2.1402").first.wait_for()
         page.get_by_text("Show Markdown").first.click()
         expect(page.locator("img[alt=map]")).not_to_have_js_property("naturalWidth", 0, timeout=60_000)
         page.screenshot(path=tmp_path / "plan.png")
         page.goto("about:blank")
-
-        eventually(lambda: any(state.instigator_data.cursor for state in instance.all_instigator_state()))
-        write_scenario(project, "new", "extends: one_route\ndetour_factor: 1.2\n")
         eventually(lambda: have_finished(2))
         assert solved() == ["new", "one_route"]
 

@@ -9,12 +9,13 @@ from h2_pipeline.report.destinations import destination
 from h2_pipeline.study.preparing import prepare
 from h2_pipeline.study.raw_data import RawData
 from h2_pipeline.study.solving import record_solve, solve_prepared
-from h2_pipeline_tests.projects import cli, edit, project_with
+from h2_pipeline_tests.projects import add_shipped, bare_project, cli, edit
 
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    project = project_with(tmp_path / "study", "one_route")
+    project = bare_project(tmp_path / "study", "one_route")
+    add_shipped(project, "counties", "outlines")
     monkeypatch.chdir(project.root)
     return project
 

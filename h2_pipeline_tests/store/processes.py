@@ -7,7 +7,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-from h2_pipeline_tests.forks import fork_context
 from h2_pipeline_tests.store.plans import commit, publish
 
 _CLIENT = """
@@ -39,17 +38,6 @@ class Analyst:
         if self._process.returncode is None:
             self._process.kill()
             self._process.communicate()
-
-
-def start(work, *arguments):
-    process = fork_context().Process(target=work, args=arguments, daemon=True)
-    process.start()
-    return process
-
-
-def exit_code(process):
-    process.join(120)
-    return process.exitcode
 
 
 def die_at_step(step, is_step, work, *arguments):

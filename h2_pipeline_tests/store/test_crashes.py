@@ -5,9 +5,10 @@ import signal
 from itertools import count
 
 from h2_pipeline.store import Warehouse
+from h2_pipeline_tests.forks import exit_code, fork
 from h2_pipeline_tests.store import processes
 from h2_pipeline_tests.store.plans import commit, publish, query
-from h2_pipeline_tests.store.processes import die_at_step, exit_code, litter, on_a_full_disk, start
+from h2_pipeline_tests.store.processes import die_at_step, litter, on_a_full_disk
 
 FLOWS_PER_SOLVE = 18  # three routes in six years
 KILLED = -signal.SIGKILL
@@ -23,7 +24,7 @@ def solves_shown(connection):
 
 
 def test_writers_at_once_lose_nothing_and_a_reader_never_sees_half(published):
-    writers = [start(processes.commit_and_publish, published, f"racer {number}") for number in range(3)]
+    writers = [fork(processes.commit_and_publish, published, f"racer {number}") for number in range(3)]
     seen = []
     for writer in writers:
         while writer.is_alive():
@@ -40,7 +41,7 @@ def test_a_kill_at_each_write_of_a_commit_leaves_the_whole_solve_or_none(publish
     kept_after_kill = []
     for step in count():
         before = len(published.records())
-        ended = exit_code(start(die_at_step, step, processes.any_write, commit, published, f"step {step}"))
+        ended = exit_code(fork(die_at_step, step, processes.any_write, commit, published, f"step {step}"))
         if ended != KILLED:
             break
         kept_after_kill.append(len(published.records()) - before)
@@ -62,7 +63,7 @@ def test_a_kill_at_each_stage_of_publishing_loses_neither_results_nor_an_analyst
     shown_after_kill = []
     for step in count():
         copy = Warehouse(shutil.copytree(published.folder, published.folder.with_name(f"step {step}")))
-        ended = exit_code(start(die_at_step, step, processes.publishing_stage, publish, copy))
+        ended = exit_code(fork(die_at_step, step, processes.publishing_stage, publish, copy))
         if ended != KILLED:
             break
         shown_after_kill.append(query(copy, "SELECT count(*) FROM summary")[0][0])
@@ -77,7 +78,7 @@ def test_a_kill_at_each_stage_of_publishing_loses_neither_results_nor_an_analyst
 
 
 def test_a_commit_that_cannot_be_written_leaves_no_trace(published):
-    assert exit_code(start(on_a_full_disk, 1000, commit, published, "second")) == 3
+    assert exit_code(fork(on_a_full_disk, 1000, commit, published, "second")) == 3
     assert (len(published.records()), litter(published)) == (1, [])
     assert publish(published, base="f1").state == "unchanged"
 
@@ -85,10 +86,10 @@ def test_a_commit_that_cannot_be_written_leaves_no_trace(published):
 def test_a_file_that_cannot_be_written_is_not_swapped_in(published):
     commit(published, "second")
     before = published.database.read_bytes()
-    assert exit_code(start(on_a_full_disk, len(before) // 2, publish, published)) == 3
+    assert exit_code(fork(on_a_full_disk, len(before) // 2, publish, published)) == 3
     assert published.database.read_bytes() == before
 
     published.database.unlink()  # with no old file to copy, it is DuckDB itself that runs out of room
-    assert exit_code(start(on_a_full_disk, len(before) // 2, publish, published)) == 3
+    assert exit_code(fork(on_a_full_disk, len(before) // 2, publish, published)) == 3
     assert (published.database.exists(), litter(published)) == (False, [])
     assert publish(published).row_counts["summary"] == 2

@@ -1,17 +1,15 @@
 """`sweep` and `stress` as a user types them, through their Dagster assets."""
 
-import subprocess
-import sys
 import time
 
 import dagster as dg
 import pytest
 from pytest import approx
 
-from h2_pipeline import cli
 from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline.orchestration.resources import ProjectFolder
 from h2_pipeline.orchestration.sweeps import sweep_files, sweep_results
+from h2_pipeline_tests.projects import cli, start
 from h2_pipeline_tests.sweeps.projects import (
     CONDITIONING,
     piped_usd_per_kg,
@@ -21,35 +19,22 @@ from h2_pipeline_tests.sweeps.projects import (
 )
 
 
-@pytest.fixture
-def command(project, monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.chdir(project.root)
-        monkeypatch.setattr(sys, "argv", ["h2-pipeline", *arguments])
-        with pytest.raises(SystemExit) as ended:
-            cli.main()
-        return ended.value.code, *capsys.readouterr()
-
-    return run
-
-
-def test_a_sweep_that_was_killed_resumes_by_its_name(project, command):
+def test_a_sweep_that_was_killed_resumes_by_its_name(project):
     values = [*range(12), -1]
     vary = f"{CONDITIONING}={','.join(map(str, values))}"
     arguments = ["sweep", "one_route", "--vary", vary, "--name", "dearer", "--workers", "1"]
-    with subprocess.Popen([sys.executable, "-m", "h2_pipeline", *arguments], cwd=project.root) as first:
+    with start(project, *arguments) as first:
         while len(project.warehouse.records()) < 2 and first.poll() is None:
             time.sleep(0.02)
         first.kill()
     kept = len(project.warehouse.records())
     assert 2 <= kept < 12
 
-    status, out, err = command("sweep", "dearer", "--workers", "1")
-    assert status == 0
-    assert f"{trucked_usd_per_kg(11):.4f}" in out
-    assert f"Point 13 failed: {CONDITIONING}: must not be negative" in out
-    assert f"12 of 13 have a result; new solves: {12 - kept}." in out
-    assert "dearer: 0 of 13 points" in err
+    resumed = cli(project, "sweep", "dearer", "--workers", "1")
+    assert f"{trucked_usd_per_kg(11):.4f}" in resumed.stdout
+    assert f"Point 13 failed: {CONDITIONING}: must not be negative" in resumed.stdout
+    assert f"12 of 13 have a result; new solves: {12 - kept}." in resumed.stdout
+    assert "dearer: 0 of 13 points" in resumed.stderr
     rows = query(project, "FROM sweep_results JOIN solves USING (solve_id) ORDER BY point")
     assert list(rows["lcoh_usd_per_kg"]) == approx([trucked_usd_per_kg(usd) for usd in range(12)], 1e-6)
     assert len(project.warehouse.records()) == 12
@@ -58,14 +43,13 @@ def test_a_sweep_that_was_killed_resumes_by_its_name(project, command):
         statuses = {run.run_id: run.status.value for run in instance.get_runs()}
     assert [statuses[run] for run in rows["dagster_run_id"].iloc[[0, -1]]] == ["FAILURE", "SUCCESS"]
 
-    assert command("sweep", "dearer", "--forget")[0] == 0
+    cli(project, "sweep", "dearer", "--forget")
     assert query(project, "FROM sweep_results").empty
 
 
-def test_stress_prints_the_regret_and_why_a_case_has_none(project, command):
+def test_stress_prints_the_regret_and_why_a_case_has_none(project):
     cases = ["--under", "lead_time", "--vary", "pipeline.capex_usd_per_km=2e4"]
-    status, out, _ = command("stress", "piped", *cases, "--workers", "1")
-    assert status == 0
+    out = cli(project, "stress", "piped", *cases, "--workers", "1").stdout
     assert f"{piped_usd_per_kg(2e4) / trucked_usd_per_kg(1.62) - 1:.2%}" in out
     assert "lead_time failed: the schedule does not fit: there is no pipeline route from Plant" in out
     with open_instance(project) as instance:
@@ -85,9 +69,8 @@ def test_stress_prints_the_regret_and_why_a_case_has_none(project, command):
         (["stress", "pipde", "--under", "piped"], "did you mean 'piped'"),
     ],
 )
-def test_bad_input_is_status_2_and_writes_nothing(project, command, arguments, message):
-    status, _, err = command(*arguments)
-    assert (status, message in err) == (2, True), err
+def test_bad_input_is_status_2_and_writes_nothing(project, arguments, message):
+    assert message in cli(project, *arguments, status=2).stderr
     assert not (project.root / "warehouse").exists()
 
 

@@ -1,8 +1,5 @@
 """Rows pass as current only while all that they rest on is unchanged."""
 
-import shutil
-from pathlib import Path
-
 import pytest
 
 from h2_pipeline.store import Warehouse
@@ -12,6 +9,7 @@ from h2_pipeline.study.sweeps.freshness import mark_freshness
 from h2_pipeline.study.sweeps.requests import STRESS, SWEEP, Shelf, Stress, find_sweep, sweep_names
 from h2_pipeline.study.sweeps.stressing import run_stress
 from h2_pipeline.study.sweeps.sweeping import run_sweep
+from h2_pipeline_tests.projects import add_shipped
 from h2_pipeline_tests.sweeps.projects import InThisProcess, edit, query, swept, write
 
 SCENARIO, SWEEP_FILE = "scenarios/one_route/scenario.yaml", "sweeps/test.yaml"
@@ -72,7 +70,7 @@ def test_without_its_file_or_scenario_it_is_removed_and_can_be_forgotten(with_sw
 )
 def test_a_revised_price_counts_only_where_a_point_may_use_it(project, option, expected):
     prices = "fuel_prices/diesel_gulf_coast_weekly.csv"
-    shutil.copytree(Path(__file__).parents[2] / "data_raw" / "fuel_prices", project.data_raw / "fuel_prices")
+    add_shipped(project, "fuel_prices")
     write(
         project,
         "scenarios/priced.yaml",
