@@ -7,6 +7,7 @@ import typer
 from h2_pipeline.commands.terminal import say, show_failure, show_notes, show_table, showing_progress
 from h2_pipeline.errors import Fault, InputError, RunError
 from h2_pipeline.report import wording
+from h2_pipeline.report.units import DOLLARS_AND_KG, Units, read_units
 
 if TYPE_CHECKING:
     from h2_pipeline.study.project import Project
@@ -133,13 +134,20 @@ def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -
     with project.warehouse.connect() as database:
         results = database.execute(_SUMMARY, [names]).fetchall()
         unmet = database.execute(_UNMET, [names]).fetchall()
-    header = ["scenario", "status", "LCOH $/kg", "gap", "PV $M", "pipes", "trucks", "unmet kg", "solve"]
-    rows = []
+        displays = read_units(database)
+    tables: dict[Units, list[list[object]]] = {}
     for name, status, lcoh, gap, cost, pipes, trucks, kg, seconds, freshness in results:
-        figures = [f"{lcoh:.4f}", wording.gap(gap), f"{cost / 1e6:,.1f}", pipes, trucks, f"{kg:,.0f}"]
+        units = displays.get(name, DOLLARS_AND_KG)
+        figures = [units.price_cell(lcoh), wording.gap(gap), units.millions_cell(cost), pipes, trucks]
         solve = f"{seconds:.1f} s" if name in solved_now else "unchanged"
-        rows.append([name, status, *figures, solve if freshness == "current" else freshness])
-    show_table(header, rows, right=header[2:])
+        row = [name, status, *figures, units.mass_cell(kg), solve if freshness == "current" else freshness]
+        tables.setdefault(units, []).append(row)
+    for units, rows in tables.items():
+        costs = [f"LCOH {units.price_heading}", "gap", f"PV {units.millions_heading}"]
+        header = ["scenario", "status", *costs, "pipes", "trucks", f"unmet {units.base_mass}", "solve"]
+        show_table(header, rows, right=header[2:])
     for name, cause, kg, first, last in unmet:
-        say(f"{name} leaves {kg:,.0f} kg unmet in {first}{f' to {last}' * (last > first)}: {cause}.")
+        units = displays.get(name, DOLLARS_AND_KG)
+        years = f"{first}{f' to {last}' * (last > first)}"
+        say(f"{name} leaves {units.mass_cell(kg)} {units.base_mass} unmet in {years}: {cause}.")
     say("The results are in warehouse/h2.duckdb. See them with `h2-pipeline report`, `ui` or `sql`.")

@@ -11,6 +11,7 @@ from h2_pipeline.commands.runs import Scheduler, WorkerCount, bring_up_to_date
 from h2_pipeline.commands.terminal import say, show_notes, show_table, showing_progress
 from h2_pipeline.errors import Fault, InputError
 from h2_pipeline.report import wording
+from h2_pipeline.report.units import DOLLARS_AND_KG, Units, read_units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +56,7 @@ def sweep(
     CaseReader(Survey(project)).check(asked)
     ask_sweep(project, asked)
     answered = _run(project, "sweep", asked.name, {}, scheduler, workers)
-    _show_sweep(asked, answered.rows)
+    _show_sweep(asked, answered.rows, _units(project, asked.scenario))
     _close(answered, f"The rows are in sweep_results, as the sweep {asked.name!r}.")
 
 
@@ -90,7 +91,7 @@ def stress(
     bring_up_to_date(project, [scenario], summary=False, scheduler=scheduler)
     config = {"ops": {STRESS: {"config": asked.model_dump(exclude={"scenario"})}}}
     answered = _run(project, "stress", scenario, config, scheduler, workers)
-    _show_stress(answered.rows)
+    _show_stress(answered.rows, _units(project, scenario))
     _close(answered, "The rows are in stress_results.")
 
 
@@ -141,7 +142,12 @@ def _forget(project: "Project", results: str, name: str) -> None:
     say(f"Removed {name!r} from {results}.")
 
 
-def _show_sweep(asked: "Sweep", rows: "pd.DataFrame") -> None:
+def _units(project: "Project", scenario: str) -> Units:
+    with project.warehouse.connect() as database:
+        return read_units(database).get(scenario, DOLLARS_AND_KG)
+
+
+def _show_sweep(asked: "Sweep", rows: "pd.DataFrame", units: Units) -> None:
     from h2_pipeline.study.sweeps.keys import as_typed
 
     shown = rows.head(_MOST_ROWS)
@@ -156,33 +162,34 @@ def _show_sweep(asked: "Sweep", rows: "pd.DataFrame") -> None:
         values = [json.loads(text) for text in shown["varied"]]
         varied = {key: [as_typed(point[key]) for point in values] for key in asked.keys}
     figures = {
-        "LCOH $/kg": _cells(shown["lcoh_usd_per_kg"], "{:.4f}".format),
+        f"LCOH {units.price_heading}": _cells(shown["lcoh_usd_per_kg"], units.price_cell),
         "gap": _cells(shown["gap"], wording.gap),
-        "PV $M": _cells(shown["total_cost_usd"] / 1e6, "{:,.1f}".format),
+        f"PV {units.millions_heading}": _cells(shown["total_cost_usd"], units.millions_cell),
         "pipes": _cells(shown["new_pipelines"]),
         "trucks": _cells(shown["trucks_bought"]),
-        "unmet kg": _cells(shown["unmet_kg"]),
+        f"unmet {units.base_mass}": _cells(shown["unmet_kg"], units.mass_cell),
     }
     _show_columns(
         {"point": list(shown["point"]), **varied, "status": list(shown["status"])}, figures, len(rows)
     )
     if len(rows) > _MOST_ROWS and len(lcoh := rows["lcoh_usd_per_kg"].dropna()):
-        say(f"The LCOH runs from {lcoh.min():.4f} to {lcoh.max():.4f} $/kg; median {lcoh.median():.4f}.")
+        least, most, median = map(units.price_cell, (lcoh.min(), lcoh.max(), lcoh.median()))
+        say(f"The LCOH runs from {least} to {most} {units.price_heading}; median {median}.")
     _remark("Point " + rows["point"].astype("str"), rows["error"], "failed")
 
 
-def _show_stress(rows: "pd.DataFrame") -> None:
+def _show_stress(rows: "pd.DataFrame", units: Units) -> None:
     shown, names = rows.head(_MOST_ROWS), rows["case_name"].copy()
     for row in rows.index[rows["sweep"].notna() & (names.str.len() > _LONGEST_NAME)]:
         names[row] = f"{rows['sweep'][row]}, point {rows['point'][row]:.0f}"
     figures = {
-        "held $/kg": _cells(shown["held_lcoh_usd_per_kg"], "{:.4f}".format),
-        "own $/kg": _cells(shown["own_lcoh_usd_per_kg"], "{:.4f}".format),
-        "regret $/kg": _cells(shown["regret_usd_per_kg"], "{:z.4f}".format),
+        f"held {units.price_heading}": _cells(shown["held_lcoh_usd_per_kg"], units.price_cell),
+        f"own {units.price_heading}": _cells(shown["own_lcoh_usd_per_kg"], units.price_cell),
+        f"regret {units.price_heading}": _cells(shown["regret_usd_per_kg"], units.price_cell),
         "share": _cells(shown["regret_share"], "{:z.2%}".format),
-        "regret PV $M": _cells(shown["regret_usd"] / 1e6, "{:z,.1f}".format),
-        "held unmet kg": _cells(shown["held_unmet_kg"]),
-        "own unmet kg": _cells(shown["own_unmet_kg"]),
+        f"regret PV {units.millions_heading}": _cells(shown["regret_usd"], units.millions_cell),
+        f"held unmet {units.base_mass}": _cells(shown["held_unmet_kg"], units.mass_cell),
+        f"own unmet {units.base_mass}": _cells(shown["own_unmet_kg"], units.mass_cell),
         "within gap": _cells(shown["within_gap"], lambda within: "yes" if within else "no"),
     }
     labels = {"under": list(names.head(_MOST_ROWS)), "status": list(shown["status"])}

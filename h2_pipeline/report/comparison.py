@@ -1,4 +1,4 @@
-"""Scenarios side by side."""
+"""Scenarios side by side, in the units of the first."""
 
 import math
 import textwrap
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from h2_pipeline.report import answer, charts, costs, palette, wording
+from h2_pipeline.report import answer, charts, costs, palette
 from h2_pipeline.report.charts import Chart, Json
 from h2_pipeline.report.plan_charts import Styles, period_shares
 from h2_pipeline.report.results import Result
@@ -34,7 +34,7 @@ def comparison_charts(results: Sequence[Result], styles: Styles) -> dict[str, Ch
         values = values.reindex(range(values.index.min(), values.index.max() + 1))
         return Chart(title, note, (_lines if has_lines(results) else _heat_map)(values, unit))
 
-    mass = wording.mass_unit(max(result.yearly("flows", "co2_kg").max() for result in results))
+    mass = results[0].units.mass_unit(max(result.yearly("flows", "co2_kg").max() for result in results))
     co2 = "CO\N{SUBSCRIPT TWO}"
     covered = "Of each scenario's own candidate routes, those with a pipeline in service."
     return {
@@ -77,11 +77,17 @@ def flagged_name(result: Result) -> str:
 
 
 def _cost_per_kg(results: Sequence[Result]) -> Chart:
+    units = results[0].units
+    title = f"Cost per {units.base_mass}"
     parts = pd.DataFrame([costs.by_group(result) for result in results])
     rows, totals = list(range(len(results))), [result.summary.lcoh_usd_per_kg for result in results]
     traces = [
         charts.bars(
-            group, rows, parts[group], style, [f"{group}: {wording.price(usd)}" for usd in parts[group]]
+            group,
+            rows,
+            parts[group] * units.price_scale,
+            style,
+            [f"{group}: {units.price(usd)}" for usd in parts[group]],
         )
         for group, style in costs.GROUP_STYLES.items()
         if parts[group].any()
@@ -90,15 +96,18 @@ def _cost_per_kg(results: Sequence[Result]) -> Chart:
     total = {
         "type": "scatter",
         "mode": "markers",
-        "name": "Cost per kg",
+        "name": title,
         "marker": marker,
         "hoverinfo": "skip",
     }
-    traces.append(total | {"x": charts.numbers(totals), "y": rows})
-    x, y = charts.axis("Cost ($ per kg)"), charts.row_axis([flagged_name(result) for result in results])
-    values = charts.row_values(map(wording.price, totals))
+    traces.append(total | {"x": charts.numbers(usd * units.price_scale for usd in totals), "y": rows})
+    x, y = (
+        charts.axis(f"Cost ({units.price_name})"),
+        charts.row_axis([flagged_name(result) for result in results]),
+    )
+    values = charts.row_values(map(units.price, totals))
     figure = charts.figure(traces, x, y, max(charts.rows_height(len(results), 110), 300), **values)
-    return Chart("Cost per kg", "Money paid, less credits, plus penalties.", figure)
+    return Chart(title, "Money paid, less credits, plus penalties.", figure)
 
 
 def _period_shares(results: Sequence[Result], styles: Styles) -> Chart:

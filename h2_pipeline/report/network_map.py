@@ -24,6 +24,7 @@ def network_map(result: Result, modes: list[str]) -> Json:
     return {
         "name": result.name,
         "years": result.years,
+        "masses": [[unit.size, unit.name] for unit in result.units.mass_units],
         "extent": asdict(extent) | {"stretch": extent.stretch},
         "sites": _sites(result, sites),
         "pipelines": _pipelines(result, sites.index, widths),
@@ -104,7 +105,7 @@ def _sites(result: Result, sites: pd.DataFrame) -> list[Json]:
 
 
 def _pipelines(result: Result, sites: pd.Index, widths: dict[str, float]) -> list[Json]:
-    first_year, sized = result.years[0], answer.has_sizes(result)
+    first_year, sized, mass = result.years[0], answer.has_sizes(result), result.units.mass
     lines = result["pipelines"].fillna({"start_year": first_year, "open_year": first_year})
     return [
         {
@@ -116,7 +117,7 @@ def _pipelines(result: Result, sites: pd.Index, widths: dict[str, float]) -> lis
             "open": int(line.open_year),
             "last": int(line.last_year),
             "name": answer.route_name(line, result) + f", {line.size}" * sized,
-            "about": f"{line.length_km:,.0f} km, for up to {wording.mass(line.capacity_kg_per_year)} a year",
+            "about": f"{line.length_km:,.0f} km, for up to {mass(line.capacity_kg_per_year)} a year",
         }
         for line in lines.itertuples()
     ]
@@ -151,9 +152,9 @@ def _yearly_figures(result: Result) -> list[list[str]]:
     serving = zip(coverage["pipelines_in_service"], coverage["length_km"], strict=True)
     by_pipeline = shares[shares["mode"] == PIPELINE].sort_values("year")["share"]
     figures = {
-        "Delivered": map(wording.mass, result.yearly("balances", "delivered_kg")),
+        "Delivered": map(result.units.mass, result.yearly("balances", "delivered_kg")),
         "By pipeline": map(wording.percent, by_pipeline),
-        "Unmet": map(wording.mass, result.yearly("balances", "shortage_kg")),
+        "Unmet": map(result.units.mass, result.yearly("balances", "shortage_kg")),
         "Pipelines in service": (f"{number:,} ({km:,.0f} km)" if number else "0" for number, km in serving),
         "Being built": map(wording.count, building),
         "Trucks in service": map(wording.count, result.yearly("fleet", "in_service")),

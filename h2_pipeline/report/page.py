@@ -19,6 +19,7 @@ from h2_pipeline.report.replication import read_replication
 from h2_pipeline.report.results import Result, read_results, solved_scenarios
 from h2_pipeline.report.stress import read_stress_tests
 from h2_pipeline.report.sweeps import read_sweeps
+from h2_pipeline.report.units import DOLLARS_AND_KG, Units
 from h2_pipeline.store import Warehouse
 
 
@@ -91,15 +92,17 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    formats = (wording.count, wording.figure, wording.gap, wording.mass, wording.money, wording.percent)
-    for format_ in (*formats, wording.change, wording.price, wording.price_floor):
+    for format_ in (wording.count, wording.figure, wording.gap, wording.percent):
         environment.filters[format_.__name__] = format_
+    for method in (Units.mass, Units.money, Units.price, Units.price_floor, Units.change):
+        environment.filters[method.__name__] = lambda value, units, method=method: method(units, value)
     environment.filters |= {"as_json": _as_json, "cautions": answer.cautions}
     environment.globals |= {
         "answer": answer,
         "comparison": comparison,
         "costs": costs,
         "network_map": network_map,
+        "DOLLARS_AND_KG": DOLLARS_AND_KG,
         "palette": palette,
         "span": wording.span,
         "static": _static,

@@ -17,10 +17,11 @@ import pandas as pd
 
 from h2_pipeline.errors import InputError
 from h2_pipeline.planning import Plan
-from h2_pipeline.report import palette, wording
+from h2_pipeline.report import palette
 from h2_pipeline.report.geography import Extent, extent_around, unwrapped
 from h2_pipeline.report.outlines import Outlines, backdrop, read_outlines
 from h2_pipeline.report.palette import Style
+from h2_pipeline.report.units import DOLLARS_AND_KG
 from h2_pipeline.scenario import PIPELINE
 from h2_pipeline.store import VIEWS
 
@@ -85,7 +86,7 @@ def _modes(plan: Plan, styles: dict[str, Style]) -> Element:
     delivered = _delivered_kg(plan)
     used = {mode: style for mode, style in styles.items() if delivered[mode].any()}
     most_kg = float(delivered.sum(axis=1).max()) or 1.0
-    unit = wording.mass_unit(most_kg)
+    unit = DOLLARS_AND_KG.mass_unit(most_kg)
     step = _round_step(most_kg / unit.size / 5)
     ticks = np.arange(math.ceil(most_kg / unit.size / step) + 1) * step
     left, floor = 56, _HEIGHT - 40

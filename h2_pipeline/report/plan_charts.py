@@ -50,7 +50,7 @@ def _by_mode(amounts: pd.DataFrame, styles: Styles, unit: str, digits: str = ",.
 
 def _volume(result: Result, styles: Styles) -> Chart:
     delivered = result.yearly_by("mode_share_by_year", "delivered_kg")
-    unit = wording.mass_unit(result.yearly("balances", "demand_kg").max())
+    unit = result.units.mass_unit(result.yearly("balances", "demand_kg").max())
     traces = _by_mode(delivered / unit.size, styles, unit.name)
     if (unmet := result.yearly("balances", "shortage_kg")).any():
         traces.append(charts.columns("unmet", unmet / unit.size, Style(palette.ALERT, "x"), unit.name))
@@ -77,23 +77,32 @@ def _shares(result: Result, styles: Styles) -> Chart:
 
 
 def _cost_per_kg(result: Result) -> Chart:
-    parts = costs.components(result)
+    parts, units = costs.components(result), result.units
+    title = f"Cost per {units.base_mass}, by component"
     if parts.empty:
-        return Chart("Cost per kg, by component", "The plan costs nothing.")
+        return Chart(title, "The plan costs nothing.")
     traces = []
     for group, rows in parts.groupby("group"):
         hover = [
-            f"{row.label}: {wording.money(row.present_value_usd)} in present value"
+            f"{row.label}: {result.units.money(row.present_value_usd)} in present value"
             for row in rows.itertuples()
         ]
         traces.append(
-            charts.bars(str(group), rows.index, rows["usd_per_kg"], costs.GROUP_STYLES[str(group)], hover)
+            charts.bars(
+                str(group),
+                rows.index,
+                rows["usd_per_kg"] * units.price_scale,
+                costs.GROUP_STYLES[str(group)],
+                hover,
+            )
         )
-    x, y = charts.axis("Part of the cost ($ per kg)"), charts.row_axis(parts["label"].tolist())
-    figure = charts.figure(traces, x, y, 340, **charts.row_values(map(wording.price, parts["usd_per_kg"])))
-    total = wording.price(result.summary.lcoh_usd_per_kg)
+    x, y = charts.axis(f"Part of the cost ({units.price_name})"), charts.row_axis(parts["label"].tolist())
+    figure = charts.figure(
+        traces, x, y, 340, **charts.row_values(map(result.units.price, parts["usd_per_kg"]))
+    )
+    total = result.units.price(result.summary.lcoh_usd_per_kg)
     return Chart(
-        "Cost per kg, by component",
+        title,
         f"Before rounding, these add up to {total}. Penalties are counted, not paid.",
         figure,
     )
@@ -102,7 +111,7 @@ def _cost_per_kg(result: Result) -> Chart:
 def _spending(result: Result) -> Chart:
     usd = costs.yearly_usd(result)
     paid = usd[[name for name in usd if costs.group_of(name) == costs.PAID]]
-    unit = wording.money_unit(paid.sum(axis=1).max())
+    unit = result.units.money_unit(paid.sum(axis=1).max())
     parts = {
         "Running costs": (paid.drop(columns=list(costs.CAPITAL)).sum(axis=1), Style(palette.MIST)),
         "Truck capital": (paid["truck_capital"], Style(palette.INK)),
@@ -117,7 +126,7 @@ def _spending(result: Result) -> Chart:
         traces, charts.year_axis(result.years), charts.axis(f"Paid ({unit.name} a year)"), 340
     )
     return Chart(
-        "Money paid each year", "Real dollars, not discounted, without credits or penalties.", figure
+        "Money paid each year", "In real terms, not discounted, without credits or penalties.", figure
     )
 
 
@@ -180,7 +189,7 @@ def _emissions(result: Result, styles: Styles) -> Chart:
     title, kg = f"{_CO2} by mode", result.yearly_by("flows", "co2_kg")
     if not kg.any(axis=None):
         return Chart(title, f"The plan emits no {_CO2} under its assumptions.")
-    unit = wording.mass_unit(kg.sum(axis=1).max())
+    unit = result.units.mass_unit(kg.sum(axis=1).max())
     traces = _by_mode(kg / unit.size, styles, unit.name)
     figure = charts.figure(
         traces, charts.year_axis(result.years), charts.axis(f"{_CO2} ({unit.name} a year)")

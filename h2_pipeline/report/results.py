@@ -10,6 +10,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from h2_pipeline.errors import Fault, InputError, suggestion
+from h2_pipeline.report.units import DOLLARS_AND_KG, Units, read_units
 from h2_pipeline.store import RESULT_TABLES, TABLES, VIEWS
 
 _SCENARIO_VIEWS = [name for name, view in VIEWS.items() if view.columns[0].name == "scenario"]
@@ -23,6 +24,7 @@ class Result:
     summary: Any  # a named tuple
     settings: dict[str, Any]
     tables: dict[str, pd.DataFrame]
+    units: Units
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
@@ -81,8 +83,9 @@ def read_results(database: DuckDBPyConnection, names: Sequence[str]) -> list[Res
         "WHERE list_contains($1, summary.scenario) ORDER BY list_position($1, summary.scenario)",
         [names],
     ).df()
+    units = read_units(database)
     return [
-        Result(row, json.loads(row.settings), tables[row.scenario])
+        Result(row, json.loads(row.settings), tables[row.scenario], units.get(row.scenario, DOLLARS_AND_KG))
         for row in summaries.itertuples(index=False)
     ]
 

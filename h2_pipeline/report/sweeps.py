@@ -12,6 +12,7 @@ from h2_pipeline.report import charts, palette, wording
 from h2_pipeline.report.charts import Chart, Json
 from h2_pipeline.report.palette import Style
 from h2_pipeline.report.results import rows_about
+from h2_pipeline.report.units import DOLLARS_AND_KG, Units, read_units
 
 _MOST_PIPELINES = 40
 _THIRDS = ("lowest third", "middle third", "highest third")
@@ -29,18 +30,23 @@ class Sweep:
     solved: pd.DataFrame
     printed_equations: bool
     charts: dict[str, Chart]
+    units: Units
 
 
 def read_sweeps(database: DuckDBPyConnection, scenarios: Sequence[str]) -> list[Sweep]:
     """The sweeps of `scenarios`, or all."""
     built = database.execute("SELECT * FROM sweep_pipelines").df()
-    sweeps = []
+    sweeps, displays = [], read_units(database)
     for name, points in rows_about(database, "sweep_results", scenarios, "sweep, point").groupby("sweep"):
         solved = points[points["lcoh_usd_per_kg"].notna()]
         first = next(points.itertuples())
-        drawn = {"tornado": _tornado(solved, first.design), **_pipeline_charts(built[built["sweep"] == name])}
+        units = displays.get(first.scenario, DOLLARS_AND_KG)
+        drawn = {
+            "tornado": _tornado(solved, first.design, units),
+            **_pipeline_charts(built[built["sweep"] == name]),
+        }
         printed = uses_printed_equations(database, solved["solve_id"])
-        sweeps.append(Sweep(first, points, solved, printed, drawn if len(solved) else {}))
+        sweeps.append(Sweep(first, points, solved, printed, drawn if len(solved) else {}, units))
     return sweeps
 
 
@@ -105,7 +111,7 @@ def _as_text(value: Any) -> str:
     )
 
 
-def _tornado(solved: pd.DataFrame, design: str) -> Chart:
+def _tornado(solved: pd.DataFrame, design: str, units: Units) -> Chart:
     title = "What moves the cost"
     if solved.empty or not (found := effects(solved, design)):
         return Chart(title, "Too few points have a plan to compare.")
@@ -116,19 +122,22 @@ def _tornado(solved: pd.DataFrame, design: str) -> Chart:
             for row, (key, by) in enumerate(found.items())
             if (sign * by).max() > 0
         ]
-        hover = [f"{key} at {value}: {wording.change(usd)} per kg" for _, key, value, usd in ends]
-        trace = charts.bars(name, [end[0] for end in ends], [end[3] for end in ends], Style(colour), hover)
+        hover = [
+            f"{key} at {value}: {units.change(usd)} per {units.base_mass}" for _, key, value, usd in ends
+        ]
+        lengths = [end[3] * units.price_scale for end in ends]
+        trace = charts.bars(name, [end[0] for end in ends], lengths, Style(colour), hover)
         texts = [
-            f"at {charts.label(value, 22)}: <b>{charts.plain(wording.change(usd))}</b>"
+            f"at {charts.label(value, 22)}: <b>{charts.plain(units.change(usd))}</b>"
             for *_, value, usd in ends
         ]
         traces.append(
             trace | {"text": texts, "textposition": "outside", "cliponaxis": False, "constraintext": "none"}
         )
-    reach = 1.7 * max(by.abs().max() for by in found.values()) or 0.001
+    reach = (1.7 * max(by.abs().max() for by in found.values()) or 0.001) * units.price_scale
     lcoh = solved["lcoh_usd_per_kg"]
-    centre = f"the base's {wording.price(lcoh.iloc[0])}" if design == "one_at_a_time" else "the mean"
-    x = charts.axis(f"Change from {charts.plain(centre)} ($ per kg)", range=[-reach, reach])
+    centre = f"the base's {units.price(lcoh.iloc[0])}" if design == "one_at_a_time" else "the mean"
+    x = charts.axis(f"Change from {charts.plain(centre)} ({units.price_name})", range=[-reach, reach])
     figure = charts.figure(traces, x, charts.row_axis(list(found), 60), charts.rows_height(len(found), 110))
     note = f"{_HOW_TO_READ.get(design, '')} Each bar is labelled with the value that moves the cost furthest."
     return Chart(title, note, figure)

@@ -1,9 +1,10 @@
 """Every key of a scenario, with its type, unit and meaning."""
 
+import re
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_validator
+from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_validator, model_validator
 
 from h2_pipeline import limits
 from h2_pipeline.scenario.equipment import Pipeline, Truck
@@ -63,6 +64,30 @@ class Solver(Section):
         return name.lower() if isinstance(name, str) else name
 
 
+class Display(Section):
+    currency: Name = "USD"
+    """The currency's code, such as `EUR`."""
+    per_usd: Annotated[Positive, Field(ge=1e-6, le=1e9)] | None = None
+    """How much of it one US dollar buys."""
+    mass: Literal["kg", "t"] = "kg"
+    """The mass that prices are per, and the least unit of amounts."""
+
+    @field_validator("currency")
+    @classmethod
+    def _code(cls, currency: str) -> str:
+        if not re.fullmatch("[A-Za-z]{3}", currency):
+            raise ValueError(f"expected a code of three letters, such as EUR; found {currency!r}")
+        return currency.upper()
+
+    @model_validator(mode="after")
+    def _rate_fits_currency(self) -> "Display":
+        if self.currency != "USD" and self.per_usd is None:
+            raise ValueError(f"{self.currency} needs `per_usd`, the {self.currency} that one dollar buys")
+        if self.currency == "USD" and self.per_usd not in (None, 1):
+            raise ValueError(f"`per_usd` is {self.per_usd:g}, but the currency is USD; name the `currency`")
+        return self
+
+
 class Settings(Section):
     description: str = ""
     """One line on what the scenario asks. Not inherited."""
@@ -106,6 +131,9 @@ class Settings(Section):
     """The paper's equations as printed, in place of the corrected ones. For replication only."""
     solver: Solver = Solver()
     """How hard to look."""
+    # Left out of every dump, so that it reaches neither a fingerprint nor a record.
+    display: Display = Field(default=Display(), exclude=True)
+    """How the report, terminal and workbook show results. Inputs and tables stay in dollars and kg."""
 
     @field_validator("last_year")
     @classmethod

@@ -1,11 +1,12 @@
 """Bring the DuckDB file up to date with the record and with the present inputs. Never solves."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 import pandas as pd
 
 from h2_pipeline.errors import InputError
-from h2_pipeline.store import Published
+from h2_pipeline.store import TABLES, Published, Record, Warehouse
 from h2_pipeline.study.notes import notes_on
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.raw_data import RECIPES
@@ -29,11 +30,34 @@ def publish(project: Project) -> Published:
         mark_stale_claims(survey, records)
         solved = {record.scenario for record in records if record.sweep is None}
         names = [name for name in project.scenario_names() if name in solved]
+        _save_presentation(survey, records)
         ready = survey.ready(names)
-        for name, prepared in ready.items():
-            if known_solve(records, prepared):  # a plan that is out of date keeps the notes that it had
-                notes = pd.DataFrame({"scenario": name, "note": notes_on(prepared, survey.raw)}, dtype="str")
-                warehouse.save_table("notes", notes, name)
         return dict.fromkeys(names) | {name: prepared.fingerprint for name, prepared in ready.items()}
 
     return warehouse.publish(present_fingerprints)
+
+
+def _save_presentation(survey: Survey, records: list[Record]) -> None:
+    """A plan that is out of date keeps the notes that it had, and a faulty scenario its last display."""
+    recorded = {record.scenario for record in records}
+    ready = survey.ready(name for name in survey.project.scenario_names() if name in recorded)
+    notes = {
+        name: [(note,) for note in notes_on(prepared, survey.raw)]
+        for name, prepared in ready.items()
+        if known_solve(records, prepared)
+    }
+    displays: dict[str, list[tuple]] = {}
+    for name, prepared in ready.items():
+        own = prepared.scenario.settings.display
+        is_usual = (own.currency, own.mass) == ("USD", "kg")
+        displays[name] = [] if is_usual else [(own.currency, own.per_usd or 1.0, own.mass)]
+    _replace_rows(survey.project.warehouse, "notes", notes)
+    _replace_rows(survey.project.warehouse, "displays", displays)
+
+
+def _replace_rows(warehouse: Warehouse, table: str, by_scenario: Mapping[str, list[tuple]]) -> None:
+    before = warehouse.read_table(table)
+    rows = [] if before is None else [tuple(r) for r in before.to_numpy() if r[0] not in by_scenario]
+    rows += [(name, *row) for name, own in by_scenario.items() for row in own]
+    rows.sort(key=lambda row: row[0])
+    warehouse.save_table(table, pd.DataFrame(rows, columns=TABLES[table].column_names))

@@ -3,24 +3,25 @@ import math
 import pytest
 
 from h2_pipeline.report import palette, wording
+from h2_pipeline.report.units import DOLLARS_AND_KG
 from h2_pipeline_tests.report.pages import DASH, MINUS
 
 
 @pytest.mark.parametrize(
     ("form", "value", "expected"),
     [
-        (wording.mass, 0, "0 kg"),
-        (wording.mass, 999.4, "999 kg"),
-        (wording.mass, 999.6, "1.00 t"),
-        (wording.mass, 7_436_000_000, "7.44 Mt"),
-        (wording.mass, 2.5e12, "2,500 Mt"),
-        (wording.money, 347_418.4, "$347,418"),
-        (wording.money, 999_700, "$1.00 million"),
-        (wording.money, -4_331_000_000, f"{MINUS}$4.33 billion"),
-        (wording.money, -0.2, "$0"),
-        (wording.price, 2.14025, "$2.140"),
-        (wording.price, -0.0001, "$0.000"),
-        (wording.change, 0.25, "+$0.250"),
+        (DOLLARS_AND_KG.mass, 0, "0 kg"),
+        (DOLLARS_AND_KG.mass, 999.4, "999 kg"),
+        (DOLLARS_AND_KG.mass, 999.6, "1.00 t"),
+        (DOLLARS_AND_KG.mass, 7_436_000_000, "7.44 Mt"),
+        (DOLLARS_AND_KG.mass, 2.5e12, "2,500 Mt"),
+        (DOLLARS_AND_KG.money, 347_418.4, "$347,418"),
+        (DOLLARS_AND_KG.money, 999_700, "$1.00 million"),
+        (DOLLARS_AND_KG.money, -4_331_000_000, f"{MINUS}$4.33 billion"),
+        (DOLLARS_AND_KG.money, -0.2, "$0"),
+        (DOLLARS_AND_KG.price, 2.14025, "$2.140"),
+        (DOLLARS_AND_KG.price, -0.0001, "$0.000"),
+        (DOLLARS_AND_KG.change, 0.25, "+$0.250"),
         (wording.percent, 1 / 7, "14.3%"),
         (wording.percent, 1.0, "100%"),
         (wording.percent, math.nan, DASH),
@@ -34,7 +35,7 @@ def test_rounding_never_claims_more_than_is_true():
     assert wording.gap(0.00001) == "0.01%"
     assert wording.gap(0.00101) == "0.11%"
     assert (wording.gap(0.001), wording.gap(0), wording.gap(math.inf)) == ("0.10%", "0.00%", DASH)
-    assert (wording.price_floor(1.2499), wording.price_floor(1.998)) == ("$1.249", "$1.998")
+    assert (DOLLARS_AND_KG.price_floor(1.2499), DOLLARS_AND_KG.price_floor(1.998)) == ("$1.249", "$1.998")
     assert (wording.percent(1e-6), wording.percent(0.9999)) == ("<0.1%", ">99.9%")
 
 

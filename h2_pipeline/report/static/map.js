@@ -10,8 +10,8 @@ const networkFigure = (() => {
   // Plotly obeys tags and fields in any text.
   const plain = (text) => text.replace(/[&<>%$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 
-  function mass(kg) {
-    const [size, unit] = [[1e9, "Mt"], [1e6, "kt"], [1e3, "t"]].find(([least]) => kg >= least) ?? [1, "kg"];
+  function mass(plan, kg) {
+    const [size, unit] = plan.masses.findLast(([least]) => kg >= least) ?? plan.masses[0];
     return `${THREE_DIGITS.format(kg / size)} ${unit}`;
   }
 
@@ -59,7 +59,7 @@ const networkFigure = (() => {
       const bend = (rank % 2 ? -1 : 1) * (0.04 + 0.03 * (rank >> 1));
       const links = flows.map((flow) => {
         const route = plain(`${plan.sites[flow.from].name} → ${plan.sites[flow.to].name}`);
-        return { points: curve(plan, flow, bend), text: `<b>${route}</b><br>${mass(flow.kg[at])} by ${plain(mode.name)}` };
+        return { points: curve(plan, flow, bend), text: `<b>${route}</b><br>${mass(plan, flow.kg[at])} by ${plain(mode.name)}` };
       });
       const opacity = trucked.length > 600 ? 0.35 : crowded ? 0.65 : 1;
       return lines(plain(mode.name), links, { color: mode.colour, dash: mode.dash, width }, opacity);
@@ -74,7 +74,7 @@ const networkFigure = (() => {
       together.map((line, rank) => {
         const stage = line.existing ? "existing" : year < line.open ? "being built" : "in service";
         const kg = (piped.get(route(line)) ?? []).reduce((sum, flow) => sum + flow.kg[at], 0);
-        const state = year < line.open ? `Being built; opens in ${line.open}` : `The route carries ${mass(kg)}`;
+        const state = year < line.open ? `Being built; opens in ${line.open}` : `The route carries ${mass(plan, kg)}`;
         const text = `<b>${plain(line.name)}</b><br>${line.about}<br>${state}`;
         return { stage, width: line.width, points: curve(plan, line, -0.06 * rank), text };
       }),
@@ -87,10 +87,10 @@ const networkFigure = (() => {
     });
   }
 
-  function siteText(site, at) {
+  function siteText(plan, site, at) {
     const amounts = { Demand: site.demand, Unmet: site.unmet, Capacity: site.capacity, "Sold to buyers": site.sold };
     const given = Object.entries(amounts).filter(([, kg]) => kg?.[at] > 0);
-    return [`<b>${plain(site.name)}</b>`, ...given.map(([title, kg]) => `${title}: ${mass(kg[at])}`)].join("<br>");
+    return [`<b>${plain(site.name)}</b>`, ...given.map(([title, kg]) => `${title}: ${mass(plan, kg[at])}`)].join("<br>");
   }
 
   // In px. Area follows demand, on one scale for all years.
@@ -118,7 +118,7 @@ const networkFigure = (() => {
     ];
     return kinds.flatMap(([name, belongs, marker]) => {
       const sites = plan.sites.filter(belongs);
-      const [x, y, text] = [(site) => site.x, (site) => site.y, (site) => siteText(site, at)].map((of) => sites.map(of));
+      const [x, y, text] = [(site) => site.x, (site) => site.y, (site) => siteText(plan, site, at)].map((of) => sites.map(of));
       return sites.length ? [{ name, mode: "markers", x, y, text, hoverinfo: "text", marker: marker(sites) }] : [];
     });
   }

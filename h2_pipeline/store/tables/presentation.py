@@ -10,4 +10,15 @@ TABLES = (
         (SCENARIO, Column("note", "VARCHAR", "The note, as `check` and `run` print it.")),
         key=("scenario", "note"),
     ),
+    Table(
+        "displays",
+        "The present `display` of each solved or swept scenario that has one. No other table is converted.",
+        (
+            SCENARIO,
+            Column("currency", "VARCHAR", "The currency's code."),
+            Column("per_usd", "DOUBLE", "How much of it one US dollar buys."),
+            Column("mass", "VARCHAR", "`kg` or `t`."),
+        ),
+        key=("scenario",),
+    ),
 )
