@@ -2,15 +2,17 @@
 
 import multiprocessing
 import os
+import pkgutil
 from multiprocessing import forkserver
 from unittest.mock import patch
 
+from h2_pipeline import planning
+
 _LOADED = [
-    __name__,
-    "pytest",
-    "cvxpy",
-    "dagster._core.storage.sqlite_storage",
+    "h2_pipeline_tests.projects",
     "h2_pipeline.orchestration.launch",
+    "dagster._core.storage.sqlite_storage",
+    *(module.name for module in pkgutil.iter_modules(planning.__path__, f"{planning.__name__}.")),
 ]
 _ENVIRONMENT = dict(os.environ)  # the server outlives the test that starts it, and that test's settings
 

@@ -16,11 +16,14 @@ import pytest
 
 from h2_pipeline.cli import main
 from h2_pipeline.study.project import Project, create_project
+from h2_pipeline_tests.dagster_storage import keep_connections_through_each_run
 from h2_pipeline_tests.problems import CASES
 
 CHECKOUT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "h2_pipeline"]
 ENVIRONMENT = dict(os.environ)
+
+keep_connections_through_each_run()  # on import, so that it holds in forked processes too
 
 
 def project_with(folder, *cases):
