@@ -15,7 +15,7 @@ from h2_pipeline_tests.projects import add_shipped, bare_project, cli, edit
 @pytest.fixture
 def project(tmp_path, monkeypatch):
     project = bare_project(tmp_path / "study", "one_route")
-    add_shipped(project, "counties", "outlines")
+    add_shipped(project, "counties")
     monkeypatch.chdir(project.root)
     return project
 
