@@ -73,7 +73,7 @@ def solved_scenarios(database: DuckDBPyConnection, names: Sequence[str] = ()) ->
 
 def read_results(database: DuckDBPyConnection, names: Sequence[str]) -> list[Result]:
     tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in names}
-    for table in (*RESULT_TABLES, *_SCENARIO_VIEWS, "notes"):
+    for table in (*RESULT_TABLES, *_SCENARIO_VIEWS, "scenario_notes"):
         rows = database.execute(f"SELECT * FROM {table} WHERE list_contains(?, scenario)", [names]).df()
         positions = rows.groupby("scenario").indices
         for name in names:

@@ -51,7 +51,7 @@ def _save_presentation(survey: Survey, records: list[Record]) -> None:
         own = prepared.scenario.settings.display
         is_usual = (own.currency, own.mass) == ("USD", "kg")
         displays[name] = [] if is_usual else [(own.currency, own.per_usd or 1.0, own.mass)]
-    _replace_rows(survey.project.warehouse, "notes", notes)
+    _replace_rows(survey.project.warehouse, "scenario_notes", notes)
     _replace_rows(survey.project.warehouse, "displays", displays)
 
 

@@ -5,7 +5,7 @@ from h2_pipeline.store.tables.results import SCENARIO
 
 TABLES = (
     Table(
-        "notes",
+        "scenario_notes",
         "What to know about the data behind each solved scenario, such as a price from another region.",
         (SCENARIO, Column("note", "VARCHAR", "The note, as `check` and `run` print it.")),
         key=("scenario", "note"),
