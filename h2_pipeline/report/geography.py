@@ -32,6 +32,10 @@ class Extent:
         west, south = min(self.west, other.west), min(self.south, other.south)
         return Extent(west, max(self.east, other.east), south, max(self.north, other.north))
 
+    def padded(self, share: float) -> "Extent":
+        across, up = share * (self.east - self.west), share * (self.north - self.south)
+        return Extent(self.west - across, self.east + across, self.south - up, self.north + up)
+
     def filling(self, shape: float) -> "Extent":
         """The least view around it that fills a frame `shape` times as wide as it is high."""
         x, y = (self.west + self.east) / 2, (self.south + self.north) / 2

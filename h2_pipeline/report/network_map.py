@@ -39,7 +39,7 @@ def backdrops(results: list[Result], own: Outlines) -> tuple[list[Backdrop], lis
     positions = []
     for result in results:
         narrow, wide = map(_extent(result).filling, _FRAME_SHAPES)
-        view = narrow.joined(wide)
+        view = narrow.joined(wide).padded(0.01)  # so that no cut edge shows
         fits = [view.overlaps(other) and _have_one_scale(view, other, view.joined(other)) for other in views]
         if any(fits):
             views[fits.index(True)] = view.joined(views[fits.index(True)])

@@ -22,7 +22,7 @@ from h2_pipeline.sources.vintages import read_vintages, years_in
 from h2_pipeline.sources.whereabouts import nearest_km
 
 REGION_NUMBER = Quantity(most=1e6, whole=True)
-_STRAY_KM = 750.0  # from every county of its state: the Aleutians need most of that
+_STRAY_KM = 1000.0  # from every county of its state: the Aleutians need most of that
 _PLACE = ["latitude", "longitude"]
 _COUNTY_COLUMNS = {
     "fips": "str",

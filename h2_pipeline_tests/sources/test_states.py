@@ -145,9 +145,9 @@ def test_a_wage_area_may_be_a_states_code(tmp_path, write, project):
 
 
 def test_the_bureaus_national_files_give_every_county_of_every_state(tmp_path, write, published):
-    """Connecticut's locations in that file are of its former counties, so it is left out."""
+    """Connecticut's locations in those files are of its former counties, so it is left out."""
     write("states.yaml", f"states: {[s.code for s in STATES.values() if s.fuel_area and s.code != 'CT']}")
-    for name in ("CenPop2020_Mean_CO.txt", "co-est2025-alldata.csv"):
+    for name in ("CenPop2020_Mean_CO.txt", "Gaz_counties_national.txt", "co-est2025-alldata.csv"):
         shutil.copyfile(published / name, tmp_path / name)
     counties = read_counties(tmp_path).table
     latest = read_population(tmp_path, counties).table.query("year == 2025").set_index("fips")["population"]
