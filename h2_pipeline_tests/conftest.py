@@ -1,4 +1,3 @@
-import inspect
 import os
 import shutil
 import signal
@@ -7,6 +6,7 @@ import pytest
 
 from h2_pipeline.study import workers
 from h2_pipeline_tests.forks import fork_context
+from h2_pipeline_tests.slow import is_slow
 
 # Without these, Chromium calls home as it starts.
 _OFFLINE = [
@@ -18,20 +18,10 @@ _OFFLINE = [
     "--no-first-run",
 ]
 
-# A test is slow if it names one of these, which start a browser, a command, a Dagster run or a process.
-_SLOW_NAMES = {"browser", "cli", "run_job", "execute_in_process"}
-_SLOW_NAMES |= {"analyst", "fork", "start", "subprocess", "Workers"}
-
 
 def pytest_itemcollected(item):
-    if _SLOW_NAMES & {*item.fixturenames, *_names_in(item.function.__code__)}:
+    if is_slow(item):
         item.add_marker("slow")
-
-
-def _names_in(code):
-    yield from code.co_names
-    for inner in filter(inspect.iscode, code.co_consts):
-        yield from _names_in(inner)
 
 
 def pytest_configure():

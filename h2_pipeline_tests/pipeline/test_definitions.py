@@ -45,8 +45,8 @@ PARENTS = {
 )
 
 
-def test_the_asset_graph_is_pinned(project):
-    definitions = build_definitions(project)
+def test_the_asset_graph_is_pinned(bare):
+    definitions = build_definitions(bare)
     dg.Definitions.validate_loadable(definitions)
     specs = {spec.key.to_user_string(): spec for spec in definitions.resolve_all_asset_specs()}
     parents = {
@@ -58,8 +58,8 @@ def test_the_asset_graph_is_pinned(project):
     assert {"shipped_kg", "lost_kg", "co2_kg"} <= {column.name for column in columns}
 
 
-def test_downloads_are_off_and_the_sensor_is_on(project):
-    definitions = build_definitions(project)
+def test_downloads_are_off_and_the_sensor_is_on(bare):
+    definitions = build_definitions(bare)
     assert definitions.resolve_schedule_def("monthly_refresh").default_status.value == "STOPPED"
     assert definitions.resolve_sensor_def("changed_files").default_status.value == "RUNNING"
 

@@ -36,6 +36,7 @@ def test_the_report_is_an_asset_and_sees_that_inputs_have_changed(project):
         assert "report" in {key.to_user_string() for key in instance.all_asset_keys()}
 
 
+@pytest.mark.slow
 def test_exports_go_to_their_usual_places_and_a_wrong_name_is_refused(project):
     for command in (report, export):
         with pytest.raises(InputError, match="`h2-pipeline run` makes"):

@@ -9,7 +9,7 @@ import h2_pipeline as h2
 from h2_pipeline.report.exports import write_export
 from h2_pipeline.report.units import Units
 from h2_pipeline_tests.problems import CASES
-from h2_pipeline_tests.projects import cli, project_with, query, write_scenario
+from h2_pipeline_tests.projects import bare_project, cli, query, write_scenario
 from h2_pipeline_tests.report.pages import MINUS, chart, figure, report_of, text, traces
 
 EUROS = "display: {currency: EUR, per_usd: 0.5, mass: t}\n"
@@ -18,7 +18,7 @@ EUROS = "display: {currency: EUR, per_usd: 0.5, mass: t}\n"
 @pytest.fixture(scope="module")
 def changed(tmp_path_factory):
     """Solved in dollars and then shown in euros, beside a scenario that stays in dollars."""
-    project = project_with(tmp_path_factory.mktemp("display"), "one_route")
+    project = bare_project(tmp_path_factory.mktemp("display"), "one_route")
     write_scenario(project, "euros", "extends: one_route\n")
     cli(project, "run", "--workers", "1")
     write_scenario(project, "euros", f"extends: one_route\n{EUROS}")
