@@ -1,6 +1,6 @@
 """Load a scenario and solve it, from a notebook or a script."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +21,13 @@ def load_scenario(scenario: str | Path, overrides: Mapping[str, Any] | None = No
     return prepare(path, RawData(data_raw), overrides)
 
 
-def solve(scenario: Prepared | str | Path) -> Plan:
-    """The audited plan of least cost per kg, with its tables as DataFrames. Nothing is written."""
+def solve(scenario: Prepared | str | Path, *, constraints: Callable[[Any], Any] | None = None) -> Plan:
+    """The audited plan of least cost per kg, with its tables as DataFrames. Nothing is written.
+
+    `constraints(model)` returns further cvxpy constraints, built from `model.total`. It may be called twice.
+    """
     prepared = scenario if isinstance(scenario, Prepared) else load_scenario(scenario)
-    return solve_prepared(prepared).audited_plan()
+    return solve_prepared(prepared, rule=constraints).audited_plan()
 
 
 def _scenario_file(scenario: str | Path) -> Path:

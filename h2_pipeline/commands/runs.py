@@ -118,7 +118,7 @@ def _solve(
 
 _SUMMARY = """
     SELECT scenario, status, lcoh_usd_per_kg, gap, total_cost_usd, new_pipelines, trucks_bought, unmet_kg,
-        solve_seconds, freshness
+        solve_seconds, freshness, stop_reason
     FROM summary WHERE list_contains($1, scenario) ORDER BY list_position($1, scenario)
 """
 _UNMET = """
@@ -136,7 +136,8 @@ def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -
         unmet = database.execute(_UNMET, [names]).fetchall()
         displays = read_units(database)
     tables: dict[Units, list[list[object]]] = {}
-    for name, status, lcoh, gap, cost, pipes, trucks, kg, seconds, freshness in results:
+    for name, status, lcoh, gap, cost, pipes, trucks, kg, seconds, freshness, stopped in results:
+        status += f" ({stopped})" if stopped in ("too_large", "stalled") else ""
         units = displays.get(name, DOLLARS_AND_KG)
         figures = [units.price_cell(lcoh), wording.gap(gap), units.millions_cell(cost), pipes, trucks]
         solve = f"{seconds:.1f} s" if name in solved_now else "unchanged"

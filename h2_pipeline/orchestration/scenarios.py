@@ -113,6 +113,8 @@ def plan(
         "lcoh_usd_per_kg": float(solved.plan.lcoh_usd_per_kg),
         "gap": float(solved.plan.gap),
         "status": solved.plan.status,
+        "stop_reason": solved.plan.stop_reason,
+        "accelerators": solved.plan.accelerators,
         "unmet_kg": float(solved.plan.unmet_kg),
         "solve_seconds": solved.seconds,
         "solved_before": solved.record is not None,

@@ -19,11 +19,14 @@ __all__ = [
 ]
 
 
-def solve_problem(problem: Problem, *, progress: Callable[[str], None] | None = None) -> Plan:
+def solve_problem(
+    problem: Problem, *, progress: Callable[[str], None] | None = None, rule: Callable | None = None
+) -> Plan:
     """The plan of least LCOH, or the best found within the time limit. `progress` is told of each gain.
 
-    Raises `NoPlanError` if nothing can be delivered or the required lines cannot all be built.
+    `rule(model)` returns further constraints. Raises `NoPlanError` if nothing can be delivered, or if the
+    required lines or the rule cannot be had.
     """
     from h2_pipeline.planning.solving import solve  # imports cvxpy, which takes a second
 
-    return solve(problem, progress or (lambda _: None))
+    return solve(problem, progress or (lambda _: None), rule)

@@ -17,10 +17,3 @@ def share_used(*, rate: float, years_left: np.ndarray, lifetime_years: np.ndarra
     if rate == 0:
         return served / lifetime_years
     return np.expm1(-served * np.log1p(rate)) / np.expm1(-lifetime_years * np.log1p(rate))
-
-
-def salvage_share(
-    *, rate: float, years_left: np.ndarray, lifetime_years: np.ndarray, credited: bool
-) -> np.ndarray:
-    """The share of its capital that an asset gets back for its life past the horizon."""
-    return credited * (1 - share_used(rate=rate, years_left=years_left, lifetime_years=lifetime_years))

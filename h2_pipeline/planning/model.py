@@ -1,159 +1,202 @@
-"""A problem as arrays, and as a program whose columns are its decisions."""
+"""The components of a problem, joined by the site balances, the costs and the CO2."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
+from typing import Any, TypeVar
 
+import cvxpy as cp
 import numpy as np
-from scipy import sparse
+import pandas as pd
 
-from h2_pipeline.planning.arcs import Arcs, list_arcs
-from h2_pipeline.planning.assets import Assets, Lines, earlier, list_lines, list_trucks
-from h2_pipeline.planning.bounds import reached_sites, useful_flow_kg
+from h2_pipeline.planning.components import COMPONENTS, Component, Flows, Sets, Sites, Surplus
 from h2_pipeline.planning.finance import discount_factors
+from h2_pipeline.planning.plan import COST_COMPONENTS
 from h2_pipeline.planning.problem import Problem
-from h2_pipeline.planning.program import ABSENT, Program, pick
-from h2_pipeline.planning.sites import Sites, list_sites
-from h2_pipeline.scenario import by_year
+from h2_pipeline.planning.program import Program, compile_program, pick
+from h2_pipeline.planning.totals import matching_total
+from h2_pipeline.planning.variables import (
+    ABSENT,
+    Decision,
+    Quantity,
+    Solution,
+    merged,
+    sum_by,
+    total,
+    weight_on,
+)
+
+Part = TypeVar("Part", bound=Component)
 
 
-@dataclass(frozen=True)
-class Choices:
-    """All that can be done in a problem, with its prices and bounds, as arrays."""
+def components_of(problem: Problem, *further: type[Component]) -> list[type[Component]]:
+    """Those that a problem uses, and `further` ones."""
+    used = [kind for kind in COMPONENTS if kind.is_used(problem) and kind is not Surplus] + list(further)
+    if not all(kind.monotone for kind in used):
+        used.insert(used.index(Flows), Surplus)
+    return [kind for kind in used if not any(other is not kind and issubclass(other, kind) for other in used)]
 
-    problem: Problem
-    sites: Sites
-    arcs: Arcs
-    lines: Lines
-    trucks: Assets
-    most_flow_kg: np.ndarray  # arc x year
-    most_busy: np.ndarray  # truck type x year
-    discount: np.ndarray  # by year
+
+class Model:
+    """LCOH = `cost_usd` / `counted_kg`. It owns its variables, so several can stand in one cvxpy problem."""
+
+    def __init__(
+        self,
+        sets: Sets,
+        kinds: Iterable[type[Component]] | None = None,
+        upper: Mapping[str, np.ndarray] | None = None,
+        rule: Callable | None = None,
+    ) -> None:
+        """`upper` replaces the upper bounds of decisions, by name."""
+        self.sets, self.problem, self.upper, self.rule = sets, sets.problem, upper or {}, rule
+        self.kinds = list(components_of(self.problem) if kinds is None else kinds)
+        self.monotone = Surplus not in self.kinds
+        self.discount = discount_factors(
+            rate=self.problem.settings.discount_rate, years=sets.sites.demand_kg.shape[1]
+        )
+        self.decisions: dict[str, Decision] = {}
+        self.denominator: tuple[cp.Expression, float] | None = (
+            None  # another one, and the most that it can be
+        )
+        self._parts: list[Component] = []
+        for kind in self.kinds:
+            self._parts.append(kind(self))
+
+    def __iter__(self) -> Iterator[Component]:
+        return iter(self._parts)
+
+    def __getitem__(self, kind: type[Part]) -> Part:
+        return next(part for part in self._parts if isinstance(part, kind))
+
+    @cached_property
+    def constraints(self) -> dict[str, cp.Constraint]:
+        return {name: rule for part in self for name, rule in part.constraints().items() if rule.size}
+
+    @cached_property
+    def other_variables(self) -> dict[str, cp.Variable]:
+        """Those that are no decision of a component: a user's own."""
+        decided = {decision.variable.id for decision in self.decisions.values()}
+        variables = (variable for rule in self.constraints.values() for variable in rule.variables())
+        return {f"variable {one.id}": one for one in variables if one.id not in decided}
+
+    @cached_property
+    def costs(self) -> list[Quantity]:
+        return merged(usd for part in self for _, usd in part.costs)
+
+    @cached_property
+    def cost_usd(self) -> cp.Expression:
+        """The present value of every cost."""
+        return total(self.costs, self.discount)
+
+    @cached_property
+    def counted_kg(self) -> cp.Expression:
+        """The discounted demand met."""
+        if self.denominator:
+            return self.denominator[0]
+        return self.sets.sites.demand_kg.sum(axis=0) @ self.discount + total(
+            [self[Sites].shortage], -self.discount
+        )
+
+    @cached_property
+    def most_counted_kg(self) -> float:
+        if self.denominator:
+            return self.denominator[1]
+        sites, arcs, flows = self.sets.sites, self.sets.arcs, self[Flows]
+        within_reach_kg = flows.made_kg + sum_by(arcs.destination, len(sites), flows.most_kg * arcs.kept)
+        most_kg = np.minimum(within_reach_kg, sites.demand_kg).sum(axis=0)
+        return float(np.minimum(most_kg, flows.made_kg.sum(axis=0)) @ self.discount)
+
+    @cached_property
+    def program(self) -> Program:
+        """As cvxpy compiles it. A large model is never compiled unless a solver is to see all of it."""
+        return compile_program(self.cost_usd, self.constraints.values(), denominator=self.counted_kg)
+
+    def step(self, ratio: float) -> Program:
+        """Dinkelbach's step: cost + `ratio` x (the most that could be counted - what is counted)."""
+        program = self.program
+        constant = program.constant + ratio * (self.most_counted_kg - program.denominator_constant)
+        return replace(program, cost=program.cost - ratio * program.denominator, constant=constant)
+
+    def columns(self, name: str) -> np.ndarray:
+        """The column of `program` for each entry of a decision's table."""
+        decision = self.decisions[name]
+        return np.append(self.program.columns(decision.variable)[:-1], ABSENT)[decision.position]
+
+    def solution(self, values: np.ndarray) -> Solution:
+        """The values of the columns of `program`, as tables."""
+        tables = {name: pick(values, self.columns(name)) for name in self.decisions}
+        return tables | {
+            name: values[self.program.columns(one)] for name, one in self.other_variables.items()
+        }
+
+    def values(self, solution: Solution) -> np.ndarray:
+        values = np.zeros(len(self.program.cost) + 1)  # the last takes what is absent
+        for variable, entries in self._entries(solution):
+            values[self.program.columns(variable)] = entries
+        return values[:-1]
+
+    def total(self, quantity: str, **where: Any) -> cp.Expression:
+        """The sum of a quantity over the entries that match; `where` takes its result table's columns."""
+        return matching_total(self, quantity, where)
+
+    def made_kg(self) -> np.ndarray:
+        """Site x year: the most that the components built so far put in."""
+        terms, sites = (term for part in self for term in part.inflows), self.sets.sites
+        return sum((sum_by(site, len(sites), kg.most) for kg, site in terms), 0 * sites.demand_kg)
+
+    def wanted_kg(self) -> np.ndarray:
+        """Site x year: demand, and the most that the components built so far take out."""
+        terms, sites = (term for part in self for term in part.outflows), self.sets.sites
+        return sum((sum_by(site, len(sites), kg.most) for kg, site in terms), sites.demand_kg)
 
     @cached_property
     def flow_usd_per_kg(self) -> np.ndarray:
-        """Arc x year, not discounted."""
-        return np.sum(list(self.arcs.usd_per_kg(self.problem.settings).values()), axis=0)
-
-    @cached_property
-    def imbalance_usd_per_kg(self) -> np.ndarray:
-        return by_year(self.problem.settings.penalties.imbalance_usd_per_kg, self.problem.settings.years)
-
-    @cached_property
-    def start_usd(self) -> np.ndarray:
-        """Line x year: the present value of all that a start costs, maintenance included."""
-        lines = self.lines
-        maintenance_usd = lines.over_life(lines.maintenance_usd * self.discount)
-        return (lines.capital_usd + lines.salvage_usd) * self.discount + maintenance_usd
+        """Arc x year: all that is charged on a kg that leaves, not discounted."""
+        return weight_on(self[Flows].shipped, self.costs)
 
     @property
-    def work_per_truck(self) -> np.ndarray:
-        """Type x year: a truck counts for no more work than there can be, so a sliver needs a whole one."""
-        return np.minimum(self.most_busy, 1)
+    def size(self) -> int:
+        return sum(decision.variable.size - 1 for decision in self.decisions.values())
 
-    def by_site(self, site: np.ndarray, amount: np.ndarray) -> np.ndarray:
-        """Site x year: an amount by arc and year, summed over the arcs that have that site at one end."""
-        shape = len(self.sites.names), len(site)
-        return sparse.csc_array((np.ones(len(site)), site, np.arange(len(site) + 1)), shape=shape) @ amount
+    def assign(self, solution: Solution) -> Solution:
+        """Give the variables these values, within their bounds. Returns what they then hold."""
+        for variable, entries in self._entries(solution):
+            variable.save_value(entries)
+        return solution | {
+            name: np.asarray(one.variable.value)[one.position] for name, one in self.decisions.items()
+        }
 
-    def trucks_busy(self, flow_kg: np.ndarray) -> np.ndarray:
-        return self.arcs.trucks_busy(flow_kg, len(self.trucks.existing))
+    def _entries(self, solution: Solution) -> Iterator[tuple[cp.Variable, np.ndarray]]:
+        for name, decision in self.decisions.items():
+            yield decision.variable, decision.entries(solution.get(name, np.zeros(decision.position.shape)))
+        for name, variable in self.other_variables.items():
+            yield variable, variable.project(solution.get(name, np.zeros(variable.shape)))
 
+    def broken(self, *, relative: float, absolute: float = 0.0) -> list[str]:
+        """The constraints that the variables' values miss by more than a share of their terms' size."""
+        return [
+            name
+            for name, rule in self.constraints.items()
+            if (missed := np.asarray(rule.residual)).max() > absolute
+            and (missed > absolute + relative * sum(map(_size_of_terms, rule.args))).any()
+        ]
 
-def list_choices(problem: Problem) -> Choices:
-    settings, sites, lines = problem.settings, list_sites(problem), list_lines(problem)
-    arcs = list_arcs(problem, sites)
-    most_flow_kg = useful_flow_kg(sites, arcs, lines, waste_counts=settings.printed_equations.denominator)
-    discount = discount_factors(rate=settings.discount_rate, years=len(settings.years))
-    most_busy = arcs.trucks_busy(most_flow_kg, len(settings.trucks))
-    return Choices(problem, sites, arcs, lines, list_trucks(settings), most_flow_kg, most_busy, discount)
-
-
-@dataclass(frozen=True)
-class Columns:
-    """The column number of each decision, by year; ABSENT where it can only be zero."""
-
-    flow: np.ndarray  # arc x year, kg that leave
-    shortage: np.ndarray  # site x year, kg
-    surplus: np.ndarray  # site x year, kg
-    sold: np.ndarray  # buyer x year, kg
-    bought: np.ndarray  # truck type x year
-    # Line x year: the starts so far. A year without a possible start has the column of the year before.
-    started: np.ndarray
-
-
-@dataclass(frozen=True)
-class Rows:
-    """The row numbers of the limits that sites compete for."""
-
-    site: np.ndarray  # site x year: a supply site's capacity, or another site's balance
-    fleet: np.ndarray  # truck type x year
-
-
-@dataclass(frozen=True)
-class Decisions:
-    """A plan as arrays by year, shaped like `Columns`."""
-
-    flow_kg: np.ndarray
-    shortage_kg: np.ndarray
-    surplus_kg: np.ndarray
-    sold_kg: np.ndarray
-    bought: np.ndarray
-    starts: np.ndarray  # in that very year
-
-
-@dataclass(frozen=True)
-class Model:
-    """LCOH = `program`'s objective / (`counted @ values + counted_constant_kg`)."""
-
-    choices: Choices
-    columns: Columns
-    rows: Rows
-    program: Program
-    counted: np.ndarray
-    counted_constant_kg: float
-    most_counted_kg: float  # no plan has a larger denominator
-
-    def counted_kg(self, values: np.ndarray) -> float:
-        return float(self.counted @ values + self.counted_constant_kg)
-
-    def step(self, ratio: float) -> Program:
-        """Dinkelbach's step: cost + `ratio` x (the most that could be delivered - what is delivered)."""
-        constant = self.program.constant + ratio * (self.most_counted_kg - self.counted_constant_kg)
-        return replace(self.program, cost=self.program.cost - ratio * self.counted, constant=constant)
-
-    def with_starts(self, program: Program, starts: np.ndarray) -> Program:
-        """With the pipeline schedule fixed, and no column left for flow that no plant can then feed."""
-        arcs, lines = self.choices.arcs, self.choices.lines
-        usable = self.choices.most_flow_kg > 0
-        usable[arcs.by_pipe] &= lines.room_kg(starts)[arcs.route[arcs.by_pipe]] > 0
-        usable &= reached_sites(self.choices.sites, arcs, usable)[arcs.origin]
-        return program.fixed(self.columns.started, starts.cumsum(axis=1)).fixed(
-            self.columns.flow[~usable], 0.0
+    def tables(self, solution: Solution) -> dict[str, pd.DataFrame]:
+        solution, cost_usd = self.assign(solution), dict[str, Any]()
+        for name, usd in (cost for part in self for cost in part.costs):
+            cost_usd[name] = cost_usd.get(name, 0.0) + usd.value.sum(axis=0)
+        names = sorted(cost_usd, key=COST_COMPONENTS.index)
+        table = np.array([cost_usd[name] for name in names])
+        costs = self[Sites].rows_by_year(
+            {"component": names}, cost_usd=table, present_value_usd=table * self.discount
         )
-
-    def decisions(self, values: np.ndarray) -> Decisions:
-        columns, values = self.columns, values[: len(self.counted)]
-        amounts = (columns.flow, columns.shortage, columns.surplus, columns.sold, columns.bought)
-        starts = np.diff(pick(values, columns.started), axis=1, prepend=0.0)
-        flow_kg, shortage_kg, surplus_kg, sold_kg, bought = (pick(values, amount) for amount in amounts)
-        return Decisions(flow_kg, shortage_kg, surplus_kg, sold_kg, bought, starts)
-
-    def values(self, decisions: Decisions) -> np.ndarray:
-        columns, values = self.columns, np.zeros(len(self.counted) + 1)  # the last takes what is absent
-        values[columns.flow], values[columns.sold] = decisions.flow_kg, decisions.sold_kg
-        values[columns.shortage], values[columns.surplus] = decisions.shortage_kg, decisions.surplus_kg
-        values[columns.bought], values[columns.started] = decisions.bought, decisions.starts.cumsum(axis=1)
-        return values[:-1]
+        return {name: rows for part in self for name, rows in part.tables(solution).items()} | {
+            "costs": costs
+        }
 
 
-def opened_and_ended(lines: Lines, started: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Line x year: the columns whose difference is the number of new pipelines in service."""
-    ended = earlier(started, lines.lead_years + lines.lifetime_years, ABSENT)
-    return earlier(started, lines.lead_years, ABSENT), ended
-
-
-def serving_columns(trucks: Assets, bought: np.ndarray) -> np.ndarray:
-    """Type x year x year of purchase: the column of those trucks, if they serve in that year."""
-    years = np.arange(bought.shape[1])
-    age = years[:, None] - years
-    return np.where((age >= 0) & (age < trucks.lifetime_years[:, None, None]), bought[:, None, :], ABSENT)
+def _size_of_terms(expression: Any) -> Any:
+    """Its value if no term cancelled another."""
+    if not expression.args:
+        return abs(expression.value)
+    return np.abs(expression.numeric([_size_of_terms(argument) for argument in expression.args]))

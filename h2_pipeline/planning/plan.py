@@ -5,7 +5,16 @@ from typing import Literal
 
 import pandas as pd
 
+from h2_pipeline.errors import RunError
+
 Status = Literal["optimal", "time_limit"]
+# Why the search ended, in the words that stand beside a status other than `optimal`.
+STOP_REASONS = {
+    "gap_met": "the gap asked for is proven",
+    "time_limit": "it reached its time limit",
+    "too_large": "the model is too large to be given to the solver whole",
+    "stalled": "the solver could neither improve the plan nor prove it",
+}
 
 COST_COMPONENTS = (
     "pipeline_capital",
@@ -30,6 +39,10 @@ class NoPlanError(Exception):
         super().__init__(key, cause)
         self.key = key  # the scenario key most to blame
         self.cause = cause
+
+
+class FalseBoundError(RunError):
+    """A plan costs less than a bound allows. That is a fault in this program, never in the input."""
 
 
 @dataclass(frozen=True)
@@ -62,3 +75,5 @@ class Plan:
     offtake: pd.DataFrame
     # year, site, shortage_kg, cause; only where there is a shortage
     unmet: pd.DataFrame
+    stop_reason: str | None = None  # a key of STOP_REASONS; None in a record that does not say
+    accelerators: str | None = None  # those that ran, between commas

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from h2_pipeline.network import Network
 from h2_pipeline.scenario import Settings
 
-# Part of every fingerprint. Raise it with any change that can alter a result, so that old solves are redone.
+# Part of every fingerprint. Raise it with any change that makes a recorded plan wrong, so that it is redone.
 MODEL_VERSION = 1
 
 

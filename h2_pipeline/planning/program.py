@@ -1,13 +1,15 @@
-"""A mixed-integer linear program as plain sparse arrays, in kg, dollars and trucks."""
+"""A cvxpy model in matrix form, which is what solvers and accelerators work on."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
+import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-ABSENT = -1  # in an array of row or column numbers: no such row, or a column that is zero
+from h2_pipeline.planning.variables import ABSENT
 
 
 @dataclass(frozen=True)
@@ -18,13 +20,25 @@ class Program:
     constant: float
     lower: np.ndarray
     upper: np.ndarray
-    whole: np.ndarray  # which columns take whole numbers
+    integer: np.ndarray
     matrix: sparse.csr_array
     limit: np.ndarray
     equal: np.ndarray
+    denominator: np.ndarray  # of the ratio, by column
+    denominator_constant: float
+    first_column: Mapping[int, int]  # by the id of a cvxpy variable
 
     def objective(self, values: np.ndarray) -> float:
         return float(self.cost @ values + self.constant)
+
+    def counted(self, values: np.ndarray) -> float:
+        return float(self.denominator @ values + self.denominator_constant)
+
+    def columns(self, variable: cp.Variable) -> np.ndarray:
+        """ABSENT for a variable that stands in no cost or constraint."""
+        if variable.id not in self.first_column:
+            return np.full(variable.shape, ABSENT)
+        return self.first_column[variable.id] + np.arange(variable.size).reshape(variable.shape, order="F")
 
     def fixed(self, columns: np.ndarray, values: ArrayLike) -> Self:
         """With these columns held at these values. A fixed column never reaches the solver."""
@@ -34,81 +48,56 @@ class Program:
 
     def relaxed(self, columns: np.ndarray | None = None) -> Self:
         """With fractions allowed in these columns, or in all."""
-        whole = np.zeros_like(self.whole) if columns is None else self.whole.copy()
+        integer = np.zeros_like(self.integer) if columns is None else self.integer.copy()
         if columns is not None:
-            whole[columns[columns != ABSENT]] = False
-        return replace(self, whole=whole)
+            integer[columns[columns != ABSENT]] = False
+        return replace(self, integer=integer)
 
-    def holds(self, values: np.ndarray, *, tolerance: float) -> bool:
-        """Whether every row holds to within this share of the size of its terms."""
-        excess = self.matrix @ values - self.limit
-        excess = np.where(self.equal, np.abs(excess), excess)
-        return bool((excess <= tolerance * (abs(self.matrix) @ np.abs(values) + np.abs(self.limit))).all())
+    def charged(self, columns: np.ndarray, cost: np.ndarray, constant: float = 0.0) -> Self:
+        more = np.bincount(columns[columns != ABSENT], cost[columns != ABSENT], len(self.cost))
+        return replace(self, cost=self.cost + more, constant=self.constant + constant)
+
+    def with_rows(self, rows: np.ndarray) -> Self:
+        return replace(self, matrix=self.matrix[rows], limit=self.limit[rows], equal=self.equal[rows])
+
+
+def compile_program(
+    cost: cp.Expression, constraints: Iterable[cp.Constraint], *, denominator: cp.Expression | float = 0.0
+) -> Program:
+    # The denominator goes through cvxpy as the first row. SCIP's form is asked for because it keeps bounds
+    # as bounds; the other back ends of cvxpy need many times the memory of "COO".
+    rows = [cp.Constant(0) + denominator == 0, *constraints]
+    with np.errstate(invalid="ignore"):  # cvxpy multiplies infinite bounds by zero
+        data, _, inverse = cp.Problem(cp.Minimize(cost), rows).get_problem_data(cp.SCIP, canon_backend="COO")
+    matrix, limit, count = sparse.csr_array(data["A"]), data["b"], len(data["c"])
+    matrix.eliminate_zeros()
+    lower, upper = (
+        np.full(count, unbounded)
+        if data[key] is None
+        else np.where(np.isnan(data[key]), unbounded, data[key])
+        for key, unbounded in (("lower_bounds", -np.inf), ("upper_bounds", np.inf))
+    )
+    integer, binary = np.zeros(count, bool), list(data["bool_vars_idx"])
+    integer[[*data["int_vars_idx"], *binary]] = True
+    lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+    equal = np.arange(len(limit)) < data["dims"].zero
+    has_terms = np.diff(matrix.indptr) > 0
+    program = Program(
+        cost=data["c"],
+        constant=float(inverse[-1]["offset"]),
+        lower=lower,
+        upper=upper,
+        integer=integer,
+        matrix=matrix,
+        limit=limit,
+        equal=equal,
+        denominator=matrix[[0]].toarray()[0],
+        denominator_constant=-float(limit[0]),
+        first_column=data["param_prob"].var_id_to_col,
+    )
+    return program.with_rows(1 + np.flatnonzero((has_terms | (limit < 0) | (equal & (limit > 0)))[1:]))
 
 
 def pick(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """The values of an array of columns, with zero for the absent ones."""
-    return np.append(values, 0.0)[columns]
-
-
-class Builder:
-    """Assembles a program, or extends one, from whole arrays of columns, rows and terms."""
-
-    def __init__(self, base: Program | None = None) -> None:
-        none, no = np.zeros(0), np.zeros(0, bool)
-        base = base or Program(none, 0.0, none, none, no, sparse.csr_array((0, 0)), none, no)
-        entries = base.matrix.tocoo()
-        self.row_count, self.column_count = base.matrix.shape
-        self._constant = base.constant
-        self._columns = [(base.lower, base.upper, base.whole)]
-        self._rows = [(base.limit, base.equal)]
-        self._terms = [(entries.row, entries.col, entries.data)]
-        self._costs = [(np.arange(self.column_count), base.cost)]
-
-    def columns(self, upper: np.ndarray, *, lower: ArrayLike = 0.0, whole: bool = False) -> np.ndarray:
-        """New columns, numbered in the shape of `upper`. Those that could only be zero are absent."""
-        wanted = upper > 0
-        numbers = _numbered(wanted, self.column_count)
-        lowest = np.broadcast_to(lower, upper.shape)[wanted]
-        self._columns.append((lowest, upper[wanted], np.full(len(lowest), whole)))
-        self.column_count += len(lowest)
-        return numbers
-
-    def rows(self, limit: np.ndarray, *, equal: bool = False) -> np.ndarray:
-        """New rows, numbered in the shape of `limit`. Those with an infinite limit are absent."""
-        wanted = np.isfinite(limit)
-        numbers = _numbered(wanted, self.row_count)
-        self._rows.append((limit[wanted], np.full(wanted.sum(), equal)))
-        self.row_count += int(wanted.sum())
-        return numbers
-
-    def add(self, rows: np.ndarray, columns: np.ndarray, weight: ArrayLike = 1.0) -> None:
-        """Add `weight * column` to each row. The three are broadcast together."""
-        rows, columns = np.asarray(rows, np.int32), np.asarray(columns, np.int32)  # half the memory
-        rows, columns, weight = np.broadcast_arrays(rows, columns, weight)
-        present = (rows != ABSENT) & (columns != ABSENT)
-        self._terms.append((rows[present], columns[present], weight[present]))
-
-    def charge(self, columns: np.ndarray, cost: ArrayLike) -> None:
-        """Add `cost * column` to the objective."""
-        columns, cost = np.broadcast_arrays(columns, cost)
-        self._costs.append((columns[columns != ABSENT], cost[columns != ABSENT]))
-
-    def charge_constant(self, cost: float) -> None:
-        self._constant += cost
-
-    def program(self) -> Program:
-        lower, upper, whole = map(np.concatenate, zip(*self._columns, strict=True))
-        limit, equal = map(np.concatenate, zip(*self._rows, strict=True))
-        rows, columns, weights = map(np.concatenate, zip(*self._terms, strict=True))
-        charged, costs = map(np.concatenate, zip(*self._costs, strict=True))
-        matrix = sparse.csr_array((weights, (rows, columns)), shape=(self.row_count, self.column_count))
-        matrix.eliminate_zeros()
-        cost = np.bincount(charged, costs, minlength=self.column_count).astype(float)
-        return Program(cost, self._constant, lower, upper, whole, matrix, limit, equal)
-
-
-def _numbered(wanted: np.ndarray, first: int) -> np.ndarray:
-    numbers = np.full(wanted.shape, ABSENT)
-    numbers[wanted] = first + np.arange(wanted.sum())
-    return numbers
+    return np.where(columns == ABSENT, 0.0, values[columns])

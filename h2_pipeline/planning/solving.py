@@ -1,56 +1,65 @@
-"""`Problem` -> `Plan`: formulate, search, and write down the best plan with its proof."""
+"""`Problem` -> `Plan`: build the model, search, and write down the best plan with its proof."""
 
 import time
 from collections.abc import Callable
 
+import numpy as np
+
+from h2_pipeline.planning.accelerate import accelerate
 from h2_pipeline.planning.causes import explain_shortage
-from h2_pipeline.planning.formulation import formulate
-from h2_pipeline.planning.model import list_choices
-from h2_pipeline.planning.obstacles import why_nothing_is_delivered
-from h2_pipeline.planning.plan import Plan
+from h2_pipeline.planning.components import Sets
+from h2_pipeline.planning.components.rules import MonotoneRules, Rule, Rules
+from h2_pipeline.planning.model import Model, components_of
+from h2_pipeline.planning.plan import NoPlanError, Plan
 from h2_pipeline.planning.problem import Problem
-from h2_pipeline.planning.ratio import close_gap
-from h2_pipeline.planning.search import Search
-from h2_pipeline.planning.staged import search_in_stages
-from h2_pipeline.planning.tables import plan_tables
-from h2_pipeline.planning.trunk import search_trunk
-
-# What each kind of network tries before `close_gap`, which finishes whatever is left.
-_STRATEGIES: dict[str, Callable[[Search], None]] = {
-    "direct": search_in_stages,
-    "hubs": search_in_stages,
-    "trunk": search_trunk,
-}
+from h2_pipeline.planning.solve.dinkelbach import close_gap, find_any_plan
+from h2_pipeline.planning.solve.obstacles import why_nothing_is_delivered
+from h2_pipeline.planning.solve.search import Search
+from h2_pipeline.planning.totals import RULE_KEY
 
 
-def solve(problem: Problem, progress: Callable[[str], None]) -> Plan:
+def solve(problem: Problem, progress: Callable[[str], None], rule: Rule | None = None) -> Plan:
     began = time.monotonic()
-    model = formulate(list_choices(problem))
-    if model.most_counted_kg <= 0 or not model.choices.sites.demand_kg.any():
-        raise why_nothing_is_delivered(model.choices)
+    model = build_model(problem, rule)
+    if model.most_counted_kg <= 0 or not model.sets.sites.demand_kg.any():
+        raise why_nothing_is_delivered(model)
     built = time.monotonic()
-    progress(f"solving for {len(model.counted):,} variables")
+    progress(f"solving for {model.size:,} variables")
     search = Search(model, deadline=began + problem.settings.solver.time_limit_s, progress=progress)
-    if strategy := _STRATEGIES.get(problem.settings.network):
-        strategy(search)
-    close_gap(search)
-    return _plan(search, build_seconds=built - began, solver_seconds=time.monotonic() - built)
-
-
-def _plan(search: Search, *, build_seconds: float, solver_seconds: float) -> Plan:
-    assert search.best is not None
-    choices = search.model.choices
-    tables = plan_tables(choices, search.model.decisions(search.best))
+    accelerators = accelerate(search) if problem.settings.solver.method == "auto" else ()
+    try:
+        stop_reason = close_gap(search)
+    except NoPlanError as error:
+        if rule is None or error.key in ("offtake", "solver.name"):
+            raise
+        find_any_plan(Search(Model(model.sets), deadline=np.inf, progress=lambda _: None))  # may blame a key
+        cause = "the rule cannot be met: no plan that delivers any hydrogen keeps both it and the scenario"
+        raise NoPlanError(RULE_KEY, cause) from None
+    assert search.incumbent is not None
+    solver_seconds, tables = time.monotonic() - built, model.tables(search.incumbent)
     causes = {name: tables[name] for name in ("flows", "pipelines", "fleet", "balances", "offtake")}
     return Plan(
         status="optimal" if search.proven else "time_limit",
         lcoh_usd_per_kg=search.lcoh,
         lower_bound_usd_per_kg=float(search.lower_bound),
         gap=float(search.gap),
-        total_cost_usd=search.model.program.objective(search.best),
+        total_cost_usd=search.cost_usd,
         unmet_kg=float(tables["balances"]["shortage_kg"].sum()),
-        build_seconds=build_seconds,
+        build_seconds=built - began,
         solver_seconds=solver_seconds,
-        unmet=explain_shortage(choices.problem, **causes),
+        stop_reason=stop_reason,
+        accelerators=", ".join(accelerators),
+        unmet=explain_shortage(problem, **causes),
         **tables,
     )
+
+
+def build_model(problem: Problem, rule: Rule | None = None) -> Model:
+    """A rule is first read on a model that allows waste, which shows whether it can reward any."""
+    sets = Sets.of(problem)
+    if rule is None:
+        return Model(sets)
+    loose = Model(sets, components_of(problem, Rules), rule=rule)
+    if loose[Rules].rewards_waste():
+        return loose
+    return Model(sets, components_of(problem, MonotoneRules), rule=rule)

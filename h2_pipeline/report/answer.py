@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from h2_pipeline.planning import causes
+from h2_pipeline.planning.plan import STOP_REASONS
 from h2_pipeline.report import costs, wording
 from h2_pipeline.report.results import Result
 
@@ -39,7 +40,14 @@ def cautions(result: Result) -> list[Caution]:
             "The search stopped before it proved this plan to be within the gap asked for. The plan keeps "
             f"every rule, but a better one may exist: the proven gap is {wording.gap(summary.gap)}."
         )
-        found.append(Caution("Time limit", text))
+        if summary.stop_reason in ("too_large", "stalled"):
+            found.append(
+                Caution(
+                    "Stopped early", f"{text} More time will not help: {STOP_REASONS[summary.stop_reason]}."
+                )
+            )
+        else:
+            found.append(Caution("Time limit", text))
     if result.printed_equations:
         text = (
             f"This uses the paper's equations as printed ({', '.join(result.printed_equations)}), in place "

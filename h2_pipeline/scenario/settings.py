@@ -51,17 +51,25 @@ class PrintedEquations(Section):
 
 
 class Solver(Section):
-    name: Literal["scip", "highs"] = "scip"
-    """The solver."""
+    name: Name = "scip"
+    """The solver: `scip`, `highs`, or any other for integer programs that cvxpy finds, such as `gurobi`."""
+    method: Literal["auto", "plain"] = "auto"
+    """`auto` uses every accelerator that is valid for the model; `plain` gives the solver the whole model."""
     gap: BelowOne = 0.001
     """Stop once the LCOH is proven within this share of the best possible."""
     time_limit_s: Positive = 300.0
     """Stop after this many seconds, with the best plan so far and its true gap."""
 
-    @field_validator("name", mode="before")
+    @field_validator("name")
     @classmethod
-    def _any_case(cls, name: object) -> object:
-        return name.lower() if isinstance(name, str) else name
+    def _installed(cls, name: str) -> str:
+        if name.lower() not in ("scip", "highs"):
+            from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS  # takes a second
+
+            if name.upper() not in INSTALLED_MI_SOLVERS:
+                present = ", ".join(sorted(INSTALLED_MI_SOLVERS)).lower()
+                raise ValueError(f"cvxpy finds no solver {name!r} for integer programs; it finds {present}")
+        return name.lower()
 
 
 class Display(Section):

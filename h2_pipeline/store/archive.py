@@ -120,7 +120,11 @@ def _opened(folder: Path) -> Entry:
         if manifest.pop("checksum") != _checksum(manifest):
             raise _damaged(folder, f"{_MANIFEST} has changed since it was written")
         manifest["created_at"] = datetime.fromisoformat(manifest["created_at"])
-        entry = Entry(Record(**{name: manifest[name] for name in _FIELDS}), folder, manifest["files"])
+        entry = Entry(
+            Record(**{name: manifest[name] for name in _FIELDS if name in manifest}),
+            folder,
+            manifest["files"],
+        )
         committed_ns = file.stat().st_mtime_ns
     except OSError as error:
         raise _damaged(folder, f"{_MANIFEST}: {error.strerror}") from None

@@ -56,6 +56,8 @@ class Record(Provenance):
     trucks_bought: int
     build_seconds: float
     solver_seconds: float
+    stop_reason: str | None = None  # neither is in a record of format 1
+    accelerators: str | None = None
 
 
 def new_record(problem: Problem, plan: Plan, provenance: Provenance) -> Record:
@@ -87,6 +89,8 @@ def new_record(problem: Problem, plan: Plan, provenance: Provenance) -> Record:
         trucks_bought=int(plan.fleet["bought"].sum()),
         build_seconds=float(plan.build_seconds),
         solver_seconds=float(plan.solver_seconds),
+        stop_reason=plan.stop_reason,
+        accelerators=plan.accelerators,
     )
 
 

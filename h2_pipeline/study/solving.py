@@ -33,12 +33,14 @@ class Solved:
         return self.plan
 
 
-def solve_prepared(prepared: Prepared, progress: Progress | None = None) -> Solved:
+def solve_prepared(
+    prepared: Prepared, progress: Progress | None = None, *, rule: Callable | None = None
+) -> Solved:
     """Needs no files, so it can run on another machine."""
     solve_problem = planning.solve_problem
     started = time.perf_counter()
     try:
-        plan = solve_problem(prepared.problem, progress=progress)
+        plan = solve_problem(prepared.problem, progress=progress, rule=rule)
     except NoPlanError as error:
         cause = f"in {prepared.scenario.name}, {error.cause}"
         raise InputError(prepared.scenario.fault(error.key, cause)) from None

@@ -83,7 +83,7 @@ def test_a_run_records_its_figures_as_metadata(bare):
 def test_a_plan_that_fails_its_audit_is_not_published(bare, monkeypatch):
     solve = planning.solve_problem
     monkeypatch.setattr(
-        planning, "solve_problem", lambda problem, progress: replace(solve(problem), lcoh_usd_per_kg=1.0)
+        planning, "solve_problem", lambda problem, **_: replace(solve(problem), lcoh_usd_per_kg=1.0)
     )
     with pytest.raises(AuditError, match="audit"):
         run_job(bare, "plan_scenario", partition="one_route")

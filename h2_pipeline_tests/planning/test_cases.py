@@ -1,4 +1,4 @@
-"""The reference cases. The small ones each turn on one rule, and are solved with both solvers."""
+"""The reference cases. The small ones each turn on one rule, and are solved with both solvers and methods."""
 
 from itertools import product
 
@@ -11,9 +11,12 @@ SMALL = sorted(case.name for case in CASES.iterdir() if case.is_dir() and not ca
 TEXAS = [f"texas_{name}" for name in ("near", "far_low", "far_high", "slow_build", "hubs", "statewide")]
 
 
-@pytest.mark.parametrize(("name", "solver"), [*product(SMALL, ["scip", "highs"]), *product(TEXAS, ["scip"])])
-def test_case_gives_its_expected_lcoh(name, solver):
-    problem = case_problem(name, {"solver.name": solver})
+WAYS = [("scip", "auto"), ("highs", "auto"), ("highs", "plain")]
+
+
+@pytest.mark.parametrize(("name", "way"), [*product(SMALL, WAYS), *product(TEXAS, WAYS[:1])], ids=str)
+def test_case_gives_its_expected_lcoh(name, way):
+    problem = case_problem(name, dict(zip(("solver.name", "solver.method"), way, strict=True)))
     plan = solve_problem(problem)
     least, greatest = expected_range(name, problem.settings.solver.gap)
     assert least <= plan.lcoh_usd_per_kg <= greatest

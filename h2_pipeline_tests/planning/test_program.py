@@ -1,22 +1,20 @@
-"""The layer between a sparse program and the two solvers."""
+"""The layer between a cvxpy model and the solvers. SciPy's stands for any that is reached through cvxpy."""
 
+import cvxpy as cp
 import numpy as np
 import pytest
 
-from h2_pipeline.planning.program import ABSENT, Builder
-from h2_pipeline.planning.solvers import solve_program
+from h2_pipeline.planning.program import compile_program
+from h2_pipeline.planning.solve.solvers import solve_program
+from h2_pipeline.planning.variables import ABSENT
 
-pytestmark = pytest.mark.parametrize("solver", ["scip", "highs"])
+pytestmark = pytest.mark.parametrize("solver", ["scip", "highs", "scipy"])
 
 
-def knapsack(constant=0.0):
+def knapsack(constant=0.0, further=()):
     """Weights 5, 4, 3 in a sack of 7, worth 10, 7, 5: the last two are best, at 12."""
-    build = Builder()
-    taken = build.columns(np.ones(3), whole=True)
-    build.add(build.rows(np.array([7.0])), taken, [5, 4, 3])
-    build.charge(taken, [-10.0, -7.0, -5.0])
-    build.charge_constant(constant)
-    return build.program()
+    taken = cp.Variable(3, boolean=True)
+    return compile_program(constant - [10, 7, 5] @ taken, [[5, 4, 3] @ taken <= 7, *further])
 
 
 def test_the_bound_includes_the_constant(solver):
@@ -37,9 +35,7 @@ def test_a_fixed_whole_column_stays_fixed(solver):
 
 
 def test_a_row_without_terms_still_counts(solver):
-    build = Builder(knapsack())
-    build.rows(np.array([-5.0]))
-    outcome = solve_program(build.program(), solver)
+    outcome = solve_program(knapsack(further=[cp.Constant(0) <= -5]), solver)
     assert (outcome.values, outcome.bound, outcome.finished) == (None, np.inf, True)
 
 
@@ -49,23 +45,19 @@ def test_a_cutoff_never_proves_more_than_is_true(solver):
 
 
 def test_no_time_gives_no_made_up_solution_and_no_proof(solver):
-    random, build = np.random.default_rng(0), Builder()
-    taken = build.columns(np.ones(60), whole=True)
-    build.add(build.rows(np.full((5, 1), -500.0)), taken, -random.integers(1, 50, (5, 60)))
-    build.charge(taken, random.uniform(1, 2, 60))
-    outcome = solve_program(build.program(), solver, seconds=1e-9)
+    random, taken = np.random.default_rng(0), cp.Variable(60, boolean=True)
+    program = compile_program(
+        random.uniform(1, 2, 60) @ taken, [random.integers(1, 50, (5, 60)) @ taken >= 500]
+    )
+    outcome = solve_program(program, solver, seconds=1e-9)
     assert outcome.values is None
     assert not outcome.finished
     assert outcome.bound <= 0
 
 
 def test_a_gram_and_a_megatonne_are_equally_exact(solver):
-    wanted, build = np.array([1e-3, 1e9]), Builder()
-    cheap, dear = build.columns(wanted * 0.25), build.columns(wanted)
-    rows = build.rows(wanted, equal=True)
-    build.add(rows, cheap)
-    build.add(rows, dear)
-    build.charge(cheap, 1.0)
-    build.charge(dear, 2.0)
-    values = solve_program(build.program(), solver).values
-    assert values[cheap] + values[dear] == pytest.approx(wanted, rel=1e-9)
+    wanted = np.array([1e-3, 1e9])
+    cheap, dear = (cp.Variable(2, bounds=[0, wanted * share]) for share in (0.25, 1))
+    program = compile_program(cp.sum(cheap + 2 * dear), [cheap + dear == wanted])
+    values = solve_program(program, solver).values
+    assert values[program.columns(cheap)] + values[program.columns(dear)] == pytest.approx(wanted, rel=1e-9)

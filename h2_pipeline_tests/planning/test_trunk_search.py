@@ -1,17 +1,15 @@
 import time
-from dataclasses import replace
 from random import Random
 
 import numpy as np
 import pytest
 
-from h2_pipeline.planning import NoPlanError, audit_plan, solve_problem, solving
-from h2_pipeline.planning.formulation import formulate
-from h2_pipeline.planning.model import list_choices
-from h2_pipeline.planning.trunk import stages
-from h2_pipeline.planning.trunk.annealing import Tournament
-from h2_pipeline.planning.trunk.moves import Moves
-from h2_pipeline.planning.trunk.schedules import Scheduler
+from h2_pipeline.planning import NoPlanError, audit_plan, solve_problem
+from h2_pipeline.planning.accelerate import cuts
+from h2_pipeline.planning.accelerate.annealing.moves import Moves
+from h2_pipeline.planning.accelerate.annealing.schedules import Scheduler
+from h2_pipeline.planning.accelerate.annealing.tournament import Tournament
+from h2_pipeline.planning.solving import build_model
 from h2_pipeline_tests.planning.trunk_maps import FREE_FLOW, random_map
 from h2_pipeline_tests.problems import case_problem
 from h2_pipeline_tests.properties.studies import seeds
@@ -29,20 +27,19 @@ def outcome(problem):
 
 @pytest.mark.parametrize("seed", seeds(8))
 def test_the_search_ends_where_the_plain_formulation_does(seed, monkeypatch):
-    problem = random_map(seed + 1001).changed({"solver.gap": 1e-5}).problem()
-    monkeypatch.setattr(stages, "_FEW_STARTS", 0)
-    searched = outcome(problem)
-    monkeypatch.delitem(solving._STRATEGIES, "trunk")
-    plain = outcome(problem)
+    study = random_map(seed + 1001).changed({"solver.gap": 1e-5})
+    monkeypatch.setattr(cuts, "_FEW_STARTS", 0)
+    searched = outcome(study.problem())
+    plain = outcome(study.changed({"solver.method": "plain"}).problem())
     assert searched == getattr(plain, "expected", plain)
 
 
 @pytest.mark.parametrize("seed", seeds(20))
 def test_every_schedule_that_a_move_makes_is_lawful_and_rightly_priced(seed):
-    model, random = formulate(list_choices(random_map(seed, sites=7, years=9).problem())), Random(seed)
-    scheduler = Scheduler(model.choices)
+    model, random = build_model(random_map(seed, sites=7, years=9).problem()), Random(seed)
+    scheduler = Scheduler(model)
     moves, schedule = (
-        Moves(model.choices, scheduler, random),
+        Moves(model, scheduler, random),
         scheduler.settle(scheduler.least_wish(), random),
     )
     if schedule is None:
@@ -51,17 +48,17 @@ def test_every_schedule_that_a_move_makes_is_lawful_and_rightly_priced(seed):
     for _ in range(100):
         schedule = scheduler.settle(moves.wish_near(schedule), random) or schedule
         values = np.zeros(len(rules.cost) + 1)
-        values[model.columns.started] = scheduler.starts(schedule.opens).cumsum(axis=1)
-        assert rules.holds(values[:-1], tolerance=0)
+        values[model.columns("pipelines_so_far")] = scheduler.starts(schedule.opens).cumsum(axis=1)
+        assert (rules.matrix @ values[:-1] <= rules.limit).all()
         assert (values[:-1] <= rules.upper).all()
         assert scheduler.cost_usd(schedule.opens) == pytest.approx(rules.cost @ values[:-1])
 
 
 def rules_on_starts(model):
     program = model.program
-    others = ~np.isin(np.arange(len(program.cost)), model.columns.started)
+    others = ~np.isin(np.arange(len(program.cost)), model.columns("pipelines_so_far"))
     rows = abs(program.matrix) @ others == 0
-    return replace(program, matrix=program.matrix[rows], limit=program.limit[rows], equal=program.equal[rows])
+    return program.with_rows(rows)
 
 
 def test_annealing_alone_lays_the_shortest_tree_through_a_junction():
@@ -73,11 +70,11 @@ def test_annealing_alone_lays_the_shortest_tree_through_a_junction():
     }
     keys = FREE_FLOW | {"last_year": 2034, "pipeline.max_starts_per_year": None}
     problem = case_problem("one_route", keys, supply={"P": (29, -97, 1e7)}, demand=corners)
-    model = formulate(list_choices(problem))
+    model = build_model(problem)
     tournament = Tournament(model)
     for _ in range(3):
         tournament.play(0.0, time.monotonic() + 600)
-    built = problem.network.pipe_routes[model.decisions(tournament.plan(0.0)).starts[:, 0] > 0]
+    built = problem.network.pipe_routes[tournament.plan(0.0)["pipelines_so_far"][:, 0] > 0]
     assert set(map(frozenset, built[["origin", "destination"]].to_numpy())) == {
         frozenset(("Junction", end)) for end in ("P", "East", "West")
     }
@@ -109,7 +106,7 @@ def test_required_lines_that_annealing_cannot_place_are_still_planned(monkeypatc
     keys |= {"pipeline.max_starts_per_year": 1, "discount_rate": 0}
     demand = {"A": (30, -97, {2030: 1e6, 2031: 0}), "B": (29, -96, {2030: 0, 2031: 1e6})}
     problem = case_problem("one_route", FREE_FLOW | keys, supply={"P": (29, -97, 1e7)}, demand=demand)
-    assert not Tournament(formulate(list_choices(problem))).can_play
-    monkeypatch.setattr(stages, "_FEW_STARTS", 0)
+    assert not Tournament(build_model(problem)).can_play
+    monkeypatch.setattr(cuts, "_FEW_STARTS", 0)
     from_plant_km = problem.network.pipe_routes.query("origin == 'P'")["length_km"].sum()
     assert outcome(problem) == from_plant_km / 2e6

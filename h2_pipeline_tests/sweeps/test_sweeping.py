@@ -88,7 +88,7 @@ def test_a_point_that_is_invalid_or_has_no_plan_fails_alone(project):
 def test_a_plan_that_fails_its_audit_is_not_recorded(project, monkeypatch):
     solve = planning.solve_problem
 
-    def too_cheap_once(problem, progress):
+    def too_cheap_once(problem, **_):
         plan = solve(problem)
         return replace(plan, total_cost_usd=1.0) if problem.settings.demand.scale == 0.5 else plan
 

@@ -1,5 +1,6 @@
 """The tables with one row for a solve. Their columns are fields of `Record`."""
 
+from h2_pipeline.planning.plan import STOP_REASONS
 from h2_pipeline.store.tables.declaration import Column, Table
 from h2_pipeline.store.tables.results import SCENARIO
 
@@ -26,6 +27,12 @@ _CONTEXT = (
     Column("description", "VARCHAR", "What the scenario asks."),
     Column("created_at", "TIMESTAMP", "When the solve was recorded, UTC."),
 )
+_STOP_REASON = Column(
+    "stop_reason",
+    "VARCHAR",
+    f"Why the search ended: {', '.join(f'`{reason}`' for reason in STOP_REASONS)}. Empty in format 1.",
+    nullable=True,
+)
 
 SUMMARY = Table(
     "summary",
@@ -40,6 +47,7 @@ SUMMARY = Table(
         ),
         *FIGURES,
         *_CONTEXT,
+        _STOP_REASON,
     ),
     key=("scenario",),
 )
@@ -58,6 +66,8 @@ SOLVES = Table(
         Column("settings", "JSON", "The settings after `extends`, with prices looked up."),
         Column("versions", "JSON", "Versions of the package, the model and the solver libraries."),
         Column("format_version", "INTEGER", "Format of its record."),
+        _STOP_REASON,
+        Column("accelerators", "VARCHAR", "The accelerators that ran, between commas.", nullable=True),
     ),
     key=("solve_id",),
 )

@@ -1,0 +1,59 @@
+"""A linear program that stays loaded in HiGHS, so that each solve starts from the basis of the last."""
+
+import time
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from h2_pipeline.planning.program import Program
+from h2_pipeline.planning.solve.backends import add_highs_rows, load_into_highs
+from h2_pipeline.planning.solve.scaling import scale
+
+_SLICE_S = 1.0  # Python sees Ctrl-C only between calls of HiGHS
+
+
+class WarmLp:
+    def __init__(self, program: Program) -> None:
+        """The relaxation of `program`, whose rows must not contradict its bounds outright."""
+        scaled = scale(program.relaxed())
+        assert scaled is not None
+        self._scaled, self._highs = scaled, load_into_highs(scaled.program)
+        self._highs.setOptionValue("presolve", "off")  # with it, a solve that is stopped keeps no basis
+
+    def add_rows(self, matrix: sparse.csr_array, limit: np.ndarray) -> None:
+        add_highs_rows(self._highs, *self._scaled.rows(matrix, limit))
+
+    def keep_of_last_rows(self, keep: np.ndarray) -> None:
+        dropped = self._highs.getNumRow() - len(keep) + np.flatnonzero(~keep)
+        self._highs.deleteRows(len(dropped), dropped)
+
+    def is_free(self, columns: np.ndarray) -> np.ndarray:
+        return np.isin(columns, self._scaled.free)
+
+    def cap(self, columns: np.ndarray, most: np.ndarray) -> None:
+        """Hold these free columns between zero and `most`."""
+        own = self._scaled.free.searchsorted(columns)
+        self._highs.changeColsBounds(len(own), own, 0 * most, np.minimum(most / self._scaled.unit[own], 1))
+
+    def solve(self, deadline: float = np.inf) -> float | None:
+        """The least objective; None if time ran out or there is none."""
+        highs, scaled, status = self._highs, self._scaled, highspy.HighsModelStatus.kTimeLimit
+        if not scaled.free.size:
+            return scaled.program.constant * scaled.cost_unit
+        while status == highspy.HighsModelStatus.kTimeLimit and (left_s := deadline - time.monotonic()) > 0:
+            highs.setOptionValue(
+                "time_limit", highs.getRunTime() + min(left_s, _SLICE_S)
+            )  # its clock runs on
+            highs.run()
+            status = highs.getModelStatus()
+        return (
+            highs.getObjectiveValue() * scaled.cost_unit
+            if status == highspy.HighsModelStatus.kOptimal
+            else None
+        )
+
+    def values(self) -> np.ndarray:
+        return self._scaled.values(
+            np.maximum(self._highs.getSolution().col_value, self._scaled.program.lower)
+        )
