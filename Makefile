@@ -38,5 +38,5 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing the test tools into .venv/; the first time takes a minute or two."
-	$(INSTALL) --editable '.[dask,dev]'
+	$(INSTALL) --editable '.[dask,gis,dev]'
 	@touch $@ .venv/installed

@@ -1,24 +1,56 @@
 """Load a scenario and solve it, from a notebook or a script."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from h2_pipeline.errors import Fault, InputError
 from h2_pipeline.planning import Plan
-from h2_pipeline.study.preparing import Prepared, prepare
+from h2_pipeline.scenario import read_scenario
+from h2_pipeline.study.new_project import TEMPLATE
+from h2_pipeline.study.preparing import Draft, Prepared, prepare_draft
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.raw_data import RawData
+from h2_pipeline.study.receipts import receipts
 from h2_pipeline.study.solving import solve_prepared
 
 
-def load_scenario(scenario: str | Path, overrides: Mapping[str, Any] | None = None) -> Prepared:
-    """Read and check a scenario: a name in the working folder's project, or the path of a file or its folder.
+def load_scenario(
+    scenario: str | Path | Mapping[str, Any],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    supply: pd.DataFrame | None = None,
+    demand: pd.DataFrame | None = None,
+) -> Prepared:
+    """Read and check a scenario: a name in the working folder's project, the path of a file or its folder,
+    or a dict of the keys that such a file would hold.
 
-    `overrides` sets dotted keys, as in `{"pipeline.capex_usd_per_km": 1e6}`. Bad input raises `InputError`.
+    `overrides` sets dotted keys, as in `{"pipeline.capex_usd_per_km": 1e6}`. `supply` and `demand` are read
+    in place of the site files. Bad input raises `InputError`, and doubtful input warns.
     """
-    path = _scenario_file(scenario).absolute()
-    data_raw = next((folder for folder in path.parents if folder.name == "data_raw"), Path.cwd() / "data_raw")
-    return prepare(path, RawData(data_raw), overrides)
+    frames = {
+        side: frame for side, frame in {"supply": supply, "demand": demand}.items() if frame is not None
+    }
+    for side, frame in frames.items():
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(Fault(side, "", f"expected a DataFrame; found {type(frame).__name__}"))
+    data_raw = Path.cwd() / "data_raw"
+    if isinstance(scenario, Mapping):
+        # Outside a project, `extends` and `from_data` mean what a new project would hold.
+        data_raw = data_raw if data_raw.is_dir() else TEMPLATE / "data_raw"
+        read = read_scenario(data_raw / "scenarios" / "dict", overrides, keys=scenario, frames=frames)
+    else:
+        path = _scenario_file(scenario).absolute()
+        data_raw = next((folder for folder in path.parents if folder.name == "data_raw"), data_raw)
+        read = read_scenario(path, overrides, frames=frames)
+    raw = RawData(data_raw)
+    prepared = prepare_draft(Draft(read, raw.hashes_of(read.files)), raw)
+    for row in receipts(prepared).query("item == 'warning'").itertuples():
+        warnings.warn(f"{row.file}: {row.text}", stacklevel=2)
+    return prepared
 
 
 def solve(scenario: Prepared | str | Path, *, constraints: Callable[[Any], Any] | None = None) -> Plan:

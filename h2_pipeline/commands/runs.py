@@ -10,6 +10,7 @@ from h2_pipeline.report import wording
 from h2_pipeline.report.units import DOLLARS_AND_KG, Units, read_units
 
 if TYPE_CHECKING:
+    from h2_pipeline.study.preparing import Prepared
     from h2_pipeline.study.project import Project
 
 Names = Annotated[list[str] | None, typer.Argument(metavar="[SCENARIO]...", show_default=False)]
@@ -50,12 +51,14 @@ def check(scenarios: Names = None) -> None:
     survey = Survey(project)
     faults = survey.faults(names)
     show_notes(survey.notes(names))
+    shown: set[str] = set()
     for name, prepared in survey.ready(names).items():
         settings, network = prepared.problem.settings, prepared.problem.network
         say(
             f"{name}: ok. {settings.first_year} to {settings.last_year}, {settings.network} network, "
             f"{len(network.capacity_kg)} supply and {len(network.demand_kg)} demand sites"
         )
+        _show_receipts(prepared, shown)
     if faults:
         raise InputError(*faults)
 
@@ -80,6 +83,9 @@ def bring_up_to_date(
         raise InputError(*faults)
     show_notes(survey.notes(names))
     ready, records = survey.ready(names), project.warehouse.records()
+    shown: set[str] = set()
+    for name, prepared in ready.items() if summary else ():
+        _show_receipts(prepared, shown, f"{name}, ")
     due = [name for name, prepared in ready.items() if force or known_solve(records, prepared) is None]
     errors = _solve(project, due, force, workers, scheduler) if due else {}
     faults += [fault for error in errors.values() if isinstance(error, InputError) for fault in error.faults]
@@ -96,6 +102,17 @@ def bring_up_to_date(
         raise InputError(*faults)
     if failures:
         raise typer.Exit(1)
+
+
+def _show_receipts(prepared: "Prepared", shown: set[str], lead: str = "  ") -> None:
+    """A file that several scenarios read alike is shown once."""
+    from h2_pipeline.study.receipts import receipts
+
+    for (key, file), rows in receipts(prepared).groupby(["key", "file"], sort=False):
+        text = "\n".join([f"{key}: {file}", *(f"    {row.item:<9}{row.text}" for row in rows.itertuples())])
+        if text not in shown:
+            say(lead + text)
+        shown.add(text)
 
 
 def _chosen(names: list[str], project: "Project") -> list[str]:

@@ -1,19 +1,18 @@
 """A planner's own further demand, added to the sites that it names."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from h2_pipeline.errors import Faults, suggestion
 from h2_pipeline.forecast.counties import Atlas
 from h2_pipeline.forecast.sites import Sites, added_station_share, same_place, sites_from_rows
+from h2_pipeline.sources import TableFile
 
 _AXES = ["latitude", "longitude"]
 
 
 def with_extra(
-    demand: Sites, plants: pd.DataFrame, atlas: Atlas | None, rows: pd.DataFrame, file: Path
+    demand: Sites, plants: pd.DataFrame, atlas: Atlas | None, rows: pd.DataFrame, file: TableFile
 ) -> Sites:
     """`rows` may name a demand site or any county; with coordinates, they may name a new site."""
     known = pd.concat([demand.places, plants, *([atlas.places.set_axis(atlas.names)] if atlas else [])])
@@ -23,11 +22,13 @@ def with_extra(
     for name, given in rows.groupby("site")[_AXES].first().iterrows():
         site = site_of[name]
         if cause := _misplaced(site, given, known, is_plant=site in plants.index):
-            faults.add(file, f"site {name!r}", cause)
-    for site, own in rows.groupby(rows["site"].map(site_of)):
+            faults.add(file.path, f"site {name!r}", cause)
+    for (site, _), own in rows.groupby([rows["site"].map(site_of), rows.get("series", rows["site"] == "")]):
         if own["site"].nunique() > 1 and (own["year"].isna().any() or own["year"].duplicated().any()):
             spellings = " and ".join(map(repr, own["site"].unique()))
-            faults.add(file, f"site {site!r}", f"{spellings} give its demand for the same year; keep one")
+            faults.add(
+                file.path, f"site {site!r}", f"{spellings} give its demand for the same year; keep one"
+            )
     with faults.collecting():
         rows = rows.assign(site=rows["site"].map(site_of))
         extra = sites_from_rows(rows, "demand_kg", np.asarray(demand.kg.columns), file)
@@ -35,7 +36,8 @@ def with_extra(
     kg = demand.kg.add(extra.kg, fill_value=0).sort_index()
     # A site that was there stays where it was; a new one stands where the file says, or at its county.
     places = demand.places.combine_first(extra.places).combine_first(known)
-    return Sites(places.loc[kg.index, _AXES], kg, station_share=added_station_share(demand, extra))
+    share, receipts = added_station_share(demand, extra), demand.receipts + extra.receipts
+    return Sites(places.loc[kg.index, _AXES], kg, station_share=share, receipts=receipts)
 
 
 def _sites_meant(names: list[str], known: list[str], atlas: Atlas | None) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """A scenario's `supply` and `demand` keys -> sites with kg in each year."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -14,7 +13,7 @@ from h2_pipeline.forecast.namesakes import far_namesakes
 from h2_pipeline.forecast.sites import Market, Sites, same_place, sites_from_rows
 from h2_pipeline.forecast.vehicles import kg_per_person
 from h2_pipeline.scenario import Scenario, by_year
-from h2_pipeline.sources import read_extra_demand, read_sites
+from h2_pipeline.sources import TableFile, read_extra_demand, read_sites
 
 
 def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Market:
@@ -23,7 +22,7 @@ def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Marke
     atlas = _atlas(scenario, county_data)
     faults = Faults()
     plant_counties: list[str] = []
-    extra: tuple[pd.DataFrame, Path] | None = None
+    extra: tuple[pd.DataFrame, TableFile] | None = None
     supply = demand = total_kg = None
     with faults.collecting():
         supply, plant_counties = _supply(scenario, atlas)
@@ -35,7 +34,7 @@ def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Marke
             total_kg = _car_kg(scenario, atlas, "demand.match_total", matched).sum()
     with faults.collecting():
         if settings.demand.extra_file:
-            file = scenario.named_file("demand.extra_file")
+            file = scenario.table_file("demand.extra_file")
             extra = read_extra_demand(file), file
     with faults.collecting():
         if supply and demand:
@@ -65,7 +64,7 @@ def _supply(scenario: Scenario, atlas: Atlas | None) -> tuple[Sites, list[str]]:
     """The plants and their counties. Plants chosen by county hold their share of supply in place of kg."""
     choice, years = scenario.settings.supply, scenario.settings.years
     if choice.file or atlas is None:
-        plants = _from_file(scenario, "supply.file", "capacity_kg")
+        plants = _from_file(scenario, "supply", "capacity_kg")
         return plants, _counties_among(plants.places, atlas) if atlas else []
     counties = atlas.chosen("supply", choice)
     weights = list(choice.counties.values()) if isinstance(choice.counties, dict) else [1.0] * len(counties)
@@ -82,7 +81,7 @@ def _counties_among(places: pd.DataFrame, atlas: Atlas) -> list[str]:
 def _demand(scenario: Scenario, atlas: Atlas | None, plant_counties: list[str]) -> Sites:
     choice = scenario.settings.demand
     if choice.file or atlas is None:
-        return _from_file(scenario, "demand.file", "demand_kg")
+        return _from_file(scenario, "demand", "demand_kg")
     counties = atlas.chosen("demand", choice, plant_counties)
     if both := [atlas.names[fips] for fips in counties if fips in plant_counties]:
         cause = "is a supply site too; leave it out, or put its demand in extra_file under another name"
@@ -106,7 +105,7 @@ def _car_kg(scenario: Scenario, atlas: Atlas, key: str, counties: list[str]) -> 
 
 
 def _from_file(scenario: Scenario, key: str, amount: Literal["demand_kg", "capacity_kg"]) -> Sites:
-    file = scenario.named_file(key)
+    file = scenario.table_file(key)
     return sites_from_rows(read_sites(file, amount), amount, scenario.settings.years, file)
 
 

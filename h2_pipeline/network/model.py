@@ -5,6 +5,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from h2_pipeline.sources import Receipt
+
 
 @dataclass(frozen=True)
 class Network:
@@ -15,6 +17,7 @@ class Network:
     demand_kg: pd.DataFrame  # demand site x year
     pipe_routes: pd.DataFrame  # origin, destination, length_km, two_way
     truck_routes: pd.DataFrame  # origin, destination, length_km
+    receipts: tuple[Receipt, ...] = ()  # of the site and route files that it was made from
 
     def pipe_route(self, one_end: str, other_end: str) -> int | None:
         """The row of `pipe_routes` between two sites, given in either order."""

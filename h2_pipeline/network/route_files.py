@@ -10,7 +10,7 @@ from h2_pipeline.network.checks import check_ends
 from h2_pipeline.network.geometry import geodesic_km
 from h2_pipeline.scenario import Scenario
 from h2_pipeline.scenario.origins import MOST_FAULTS
-from h2_pipeline.sources import read_routes
+from h2_pipeline.sources import TableFile, read_routes
 
 # A site may stand for a whole county, so a true length may undercut the geodesic, but not by more than this.
 _UNDERCUT_KM = 30.0
@@ -21,19 +21,27 @@ def route_file_keys(scenario: Scenario) -> list[str]:
     """Later ones win where lengths overlap."""
     settings = scenario.settings
     named = {
-        "trunk.corridors": settings.network == "trunk" and isinstance(settings.trunk.corridors, str),
+        "trunk.corridors": settings.network == "trunk"
+        and not isinstance(settings.trunk.corridors, tuple | None),
         "lengths_file": settings.lengths_file is not None,
     }
     return [key for key in named if named[key]]
 
 
-def given_routes(scenario: Scenario, key: str, sites: pd.DataFrame) -> pd.DataFrame:
-    file = scenario.named_file(key)
-    routes = read_routes(file)
+def given_routes(file: TableFile, sites: pd.DataFrame) -> pd.DataFrame:
+    routes = read_routes(file, set(sites.index))
     known = routes["origin"].isin(sites.index) & routes["destination"].isin(sites.index)
-    searches = _bad_ends(routes, sites, corridor=key != "lengths_file"), _bad_lengths(routes[known], sites)
+    searches = (
+        _bad_ends(routes, sites, corridor=file.key != "lengths_file"),
+        _bad_lengths(routes[known], sites),
+    )
     if found := sorted(fault for search in searches for fault in islice(search, MOST_FAULTS)):
-        raise InputError(*(Fault(file, f"row {row}", cause) for row, cause in found))
+        faults = [Fault(file.path, f"row {row}", cause) for row, cause in found]
+        if not known.all():
+            strays = "a route ends" if (~known).sum() == 1 else f"{(~known).sum():,} routes end"
+            advice = file.advice("To leave such routes out", skip_incomplete=True)
+            faults.append(Fault(file.path, "", f"{strays} at no site{advice}"))
+        raise InputError(*faults)
     return routes
 
 

@@ -17,6 +17,7 @@ from h2_pipeline.network.model import Network
 from h2_pipeline.network.route_files import given_routes, route_file_keys
 from h2_pipeline.network.strays import counties_overseas, mirrored_file, stray_sites
 from h2_pipeline.scenario import Scenario
+from h2_pipeline.sources import Receipt
 
 _SHORTEST_KM = 1.0
 
@@ -27,7 +28,7 @@ def build_network(scenario: Scenario, market: Market, hubs: HubLayout) -> Networ
     sites = pd.concat([places.assign(role=role) for role, places in by_role.items()]).rename_axis("site")
     sites = sites.assign(hub=pd.Series(sites.index.map(hubs.hub_of), index=sites.index, dtype="str"))
     scenario.refuse(checks.shared_names(sites), checks.oversize(settings, sites))
-    given = _checked_routes(scenario, sites)
+    given, route_receipts = _checked_routes(scenario, sites)
     plants, customers = market.supply.places.index, market.demand.places.index
     if settings.network == "direct":
         pipes = trucks = list(product(plants, customers))
@@ -44,6 +45,7 @@ def build_network(scenario: Scenario, market: Market, hubs: HubLayout) -> Networ
         sites=sites[["role", "latitude", "longitude", "hub"]],
         capacity_kg=market.supply.kg,
         demand_kg=market.demand.kg,
+        receipts=(*market.supply.receipts, *market.demand.receipts, *route_receipts),
         pipe_routes=pipe_routes.assign(two_way=two_way),
         truck_routes=_measured(trucks, sites, settings.detour_factor, given, "road_km"),
     )
@@ -51,7 +53,7 @@ def build_network(scenario: Scenario, market: Market, hubs: HubLayout) -> Networ
     return network
 
 
-def _checked_routes(scenario: Scenario, sites: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _checked_routes(scenario: Scenario, sites: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], list[Receipt]]:
     """The route files by key, once they and all that the scenario says of sites and lines hold."""
     settings = scenario.settings
     faults = Faults()
@@ -62,12 +64,14 @@ def _checked_routes(scenario: Scenario, sites: pd.DataFrame) -> dict[str, pd.Dat
             *counties_overseas(settings, sites),
         ]
         scenario.refuse(strays, unknown, existing_faults(settings), required_faults(settings))
-    tables = {}
+    tables, receipts = {}, []
     for key in route_file_keys(scenario):
         with faults.collecting():
-            tables[key] = given_routes(scenario, key, sites)
+            file = scenario.table_file(key)
+            tables[key] = given_routes(file, sites)
+            receipts.append(file.receipt)
     faults.raise_any()
-    return tables
+    return tables, receipts
 
 
 def _corridors(scenario: Scenario, market: Market, given: dict[str, pd.DataFrame]) -> list[Pair]:
@@ -76,7 +80,7 @@ def _corridors(scenario: Scenario, market: Market, given: dict[str, pd.DataFrame
     if chosen is None:
         named = [pair for _, pair in named_lines(scenario.settings, forbidden=False)]
         pairs = propose_corridors(market) + named
-    elif isinstance(chosen, str):
+    elif not isinstance(chosen, tuple):
         pairs = list(given["trunk.corridors"][["origin", "destination"]].itertuples(index=False, name=None))
     else:
         pairs = list(chosen)

@@ -66,7 +66,9 @@ def _strays(key: str, places: pd.DataFrame, other_key: str, others: pd.DataFrame
     for repair, repaired in repairs.items():
         far = np.flatnonzero((away_km > _FAR_KM) & (np.abs(repaired[:, 0]) <= 90))
         near_km = nearest_km(repaired[far], other_degrees)
-        if (mended := near_km * _NEARER < away_km[far]).any():
+        mended = near_km * _NEARER < away_km[far]
+        # In a table that spans continents, some site is bound to mirror another.
+        if mended.any() and len(far) <= 2 + 4 * mended.sum():
             first, more = far[mended][0], mended.sum() - 1
             likewise = f", and {more} more likewise" if more else ""
             cause = (

@@ -42,6 +42,8 @@ def _as_text(value: Any) -> str:
         return "{" + ", ".join(f"{key}: {_as_text(inner)}" for key, inner in value.items()) + "}"
     if isinstance(value, tuple | list):
         return "[" + ", ".join(map(_as_text, value)) + "]"
+    if value is None:
+        return "null"
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:.12g}" if isinstance(value, float) else str(value)

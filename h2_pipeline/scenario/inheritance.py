@@ -4,20 +4,26 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from h2_pipeline.scenario.declarations import shape_at
+from h2_pipeline.scenario.table_keys import READING_KEYS
 from h2_pipeline.sources.yaml_files import KeyPath
 
 NOT_INHERITED = ("description", "on_demand")
 
 # Where a section can be filled in several ways, choosing one way drops the keys of the others.
+# What was said of one file, such as its unit, does not hold for another.
 _SITE_CHOICE = {
-    "file": ("counties", "regions", "largest"),
-    "counties": ("file", "regions", "largest"),
-    "regions": ("file", "counties"),
+    "file": ("counties", "regions", "largest", *READING_KEYS),
+    "counties": ("file", "regions", "largest", *READING_KEYS),
+    "regions": ("file", "counties", *READING_KEYS),
 }
 _DISPLACES: dict[KeyPath, dict[str, tuple[str, ...]]] = {
     ("supply",): _SITE_CHOICE,
     ("demand",): _SITE_CHOICE,
     ("demand", "match_total"): _SITE_CHOICE,
+    **{
+        key: {"file": READING_KEYS}
+        for key in (("demand", "extra_file"), ("lengths_file",), ("trunk", "corridors"))
+    },
     ("hubs",): {"count": ("sites",), "sites": ("count",)},
 }
 

@@ -1,11 +1,15 @@
 """A scenario file and those that it extends -> a `Scenario`."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, reduce
 from itertools import chain
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
 
 from h2_pipeline import limits
 from h2_pipeline.errors import Fault, Faults, InputError, suggestion
@@ -15,14 +19,15 @@ from h2_pipeline.scenario.origins import Found, Origin, located, mark_bases
 from h2_pipeline.scenario.overrides import nested
 from h2_pipeline.scenario.relevance import idle_keys
 from h2_pipeline.scenario.settings import Settings
+from h2_pipeline.scenario.table_keys import SiteFile, SiteKeys, TableKeys
 from h2_pipeline.scenario.validation import validated
-from h2_pipeline.sources import read_extra_demand, read_sites
+from h2_pipeline.sources import TableFile, read_extra_demand, read_sites
 from h2_pipeline.sources.yaml_files import Document, KeyPath, read_yaml
 
-_SITE_FILES: dict[KeyPath, Callable[[Path], object]] = {
-    ("supply", "file"): partial(read_sites, amount="capacity_kg"),
-    ("demand", "file"): partial(read_sites, amount="demand_kg"),
-    ("demand", "extra_file"): read_extra_demand,
+_SITE_FILES: dict[str, Callable[[TableFile], object]] = {
+    "supply": partial(read_sites, amount="capacity_kg"),
+    "demand": partial(read_sites, amount="demand_kg"),
+    "demand.extra_file": read_extra_demand,
 }
 
 
@@ -33,6 +38,7 @@ class Scenario:
     path: Path = Path("scenario.yaml")
     files: tuple[Path, ...] = ()  # this file and those that it extends
     origins: Mapping[KeyPath, Origin] = field(default_factory=dict)
+    frames: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # in place of `supply` or `demand` files
     looked_up: frozenset[str] = frozenset()  # the trucks' keys whose `from_data` has been filled in
 
     def fault(self, key: str, cause: str) -> Fault:
@@ -46,33 +52,50 @@ class Scenario:
 
     def named_file(self, key: str) -> Path:
         """The file that a dotted key names, relative to the scenario file that names it."""
-        name: Any = self.settings
-        for step in key.split("."):
-            name = getattr(name, step)
-        return _named_file(self.path, self.origins, key, name)
+        return _named_file(self.path, self.origins, key, self._at(key))
+
+    def table_file(self, key: str) -> TableFile:
+        """The table of `supply` or `demand`, or of a key that names one, with all that is said of it."""
+        more = {"first_year": self.settings.first_year, "frame": self.frames.get(key)}
+        return _table_file(self.path, self.origins, key, self._at(key), **more)
+
+    def _at(self, key: str) -> Any:
+        return reduce(getattr, key.split("."), self.settings)
 
 
-def read_scenario(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """`overrides` maps dotted keys to values; `*` stands for every entry, as in `trucks.*.capex_usd`."""
+def read_scenario(
+    path: Path,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    keys: Mapping[str, Any] | None = None,
+    frames: Mapping[str, pd.DataFrame] | None = None,
+) -> Scenario:
+    """`overrides` maps dotted keys to values; `*` stands for every entry, as in `trucks.*.capex_usd`.
+
+    `keys` stand for the content of the file, and `frames` for the site files of `supply` and `demand`.
+    """
     path = Path(path).absolute()
     faults = Faults()
     files: dict[Path, Document] = {}
     with faults.collecting():
-        files = _lineage(path, faults)
+        files = _lineage(path, faults, keys)
     if not files:
         raise InputError(*faults.found)
     layers = _Layers()
     for file, document in reversed(files.items()):
         faults.found += layers.add_file(file, document)
     layers.add(nested(overrides or {}, layers.data, path, faults), {}, Origin(path, source="an override"))
+    for side in frames or ():
+        layers.name_frame(side)
     settings, found = validated(layers.data)
     faults.found += located(path, layers.origins, chain(found, layers.without_effect()))
     if faults.found or settings is None:
         if len(files) == 1 and any(fault.cause == "is missing" for fault in faults.found):
             faults.add(path, "", "it extends nothing, so it has no defaults; `extends: _base` gives them")
-        _check_site_files(path, layers, faults)
+        _check_site_files(path, layers, faults, frames or {})
         raise InputError(*faults.found)
-    return Scenario(scenario_name(path), settings, path, tuple(files), layers.origins)
+    on_disk = tuple(files)[keys is not None :]
+    return Scenario(scenario_name(path), settings, path, on_disk, layers.origins, frames or {})
 
 
 class _Layers:
@@ -106,6 +129,14 @@ class _Layers:
             self.origins[key] = next((lines[above] for above in _steps(key) if above in lines), unlined)
             self._set_by |= dict.fromkeys(_steps(key), self._count)
 
+    def name_frame(self, side: str) -> None:
+        """A DataFrame stands in for the file, so what is said of that file holds for it."""
+        if isinstance(section := self.data.get(side, {}), dict):
+            kept = {
+                key: value for key, value in section.items() if key not in ("counties", "regions", "largest")
+            }
+            self.data[side] = kept | {"file": f"the {side} DataFrame"}
+
     def without_effect(self) -> Found:
         """A key set after the choice that leaves it idle: whoever set it expected it to count."""
         for key, idle in idle_keys(self.data).items():
@@ -114,17 +145,37 @@ class _Layers:
                 yield ".".join(key), f"has no effect without {idle.needs}"
 
 
-def _check_site_files(path: Path, layers: _Layers, faults: Faults) -> None:
+def _check_site_files(
+    path: Path, layers: _Layers, faults: Faults, frames: Mapping[str, pd.DataFrame]
+) -> None:
     """A scenario that is refused goes no further, so this is where its site files' faults join its own."""
+    first_year = layers.data.get("first_year")
+    dated = {"first_year": first_year} if isinstance(first_year, int) else {}
     for key, read in _SITE_FILES.items():
-        if isinstance(name := value_at(layers.data, key), str) and name.isprintable():
-            with faults.collecting():
-                read(_named_file(path, layers.origins, ".".join(key), name))
+        given = value_at(layers.data, tuple(key.split(".")))
+        with faults.collecting(), suppress(ValidationError):
+            if isinstance(given, dict):
+                given = SiteFile(**{name: given[name] for name in SiteKeys.model_fields if name in given})
+            if isinstance(given, SiteFile) or (isinstance(given, str) and "." in key and given.isprintable()):
+                read(_table_file(path, layers.origins, key, given, frame=frames.get(key), **dated))
+
+
+def _table_file(
+    scenario_file: Path, origins: Mapping[KeyPath, Origin], key: str, given: str | TableKeys, **more: Any
+) -> TableFile:
+    def locate(below: str, name: str) -> Path:
+        if below == "file" and more["frame"] is not None:
+            return Path(name)
+        return _named_file(scenario_file, origins, key if isinstance(given, str) else f"{key}.{below}", name)
+
+    keys = TableKeys.model_construct(file=given) if isinstance(given, str) else given
+    return keys.table_file(key, locate, **more)
 
 
 def _named_file(scenario_file: Path, origins: Mapping[KeyPath, Origin], key: str, name: str) -> Path:
     origin = origins.get(tuple(key.split(".")), Origin(scenario_file))
-    path = origin.file.parent / name.replace("\\", "/")
+    # Keys that stand in no file name their files from the working folder.
+    path = (origin.file.parent if origin.file.exists() else Path.cwd()) / name.replace("\\", "/")
     try:
         if path.is_file():
             return path
@@ -140,16 +191,16 @@ def _steps(key: KeyPath) -> list[KeyPath]:
     return [key[:n] for n in range(len(key), 0, -1)]
 
 
-def _lineage(path: Path, faults: Faults) -> dict[Path, Document]:
+def _lineage(path: Path, faults: Faults, keys: Mapping[str, Any] | None) -> dict[Path, Document]:
     """The file, its parent, and so on."""
     files: dict[Path, Document] = {}
     while True:
-        files[path] = document = read_yaml(path, faults)
+        files[path] = document = read_yaml(path, faults) if files or keys is None else Document(dict(keys))
         if document.data.get("extends") is None:
             return files
         where = f"line {document.lines.get(('extends',), 1)}, extends"
         parent = _parent(path, where, document.data["extends"])
-        if any(parent.samefile(file) for file in files):
+        if any(file.exists() and parent.samefile(file) for file in files):
             cycle = " -> ".join(scenario_name(file) for file in (*files, parent))
             raise InputError(Fault(path, where, f"a cycle: {cycle}"))
         if len(files) >= limits.EXTENDS_DEPTH:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Discriminator, Field, StrictFloat, Tag
 
 from h2_pipeline.scenario.section import Section
+from h2_pipeline.scenario.table_keys import RouteFile, SiteFile, SiteKeys
 from h2_pipeline.scenario.values import (
     Amount,
     Lifetime,
@@ -22,7 +23,7 @@ BRANCH_TAGS = _TEXT, _LIST, _MAP = "<text>", "<list>", "<map>"
 
 
 def _shape(value: Any) -> str:
-    return _TEXT if isinstance(value, str) else _MAP if isinstance(value, dict) else _LIST
+    return _TEXT if isinstance(value, str) else _MAP if isinstance(value, dict | Section) else _LIST
 
 
 def _summing_to_one(shares: dict[str, float]) -> dict[str, float]:
@@ -43,6 +44,12 @@ _CountyShares = Annotated[dict[Name, Share], AfterValidator(_summing_to_one), Ta
 _BY_SHAPE = Discriminator(
     _shape, custom_error_type="shape", custom_error_message="expected a list such as [a, b], not a map"
 )
+_FILE_SHAPE = Discriminator(
+    lambda value: _MAP if isinstance(value, dict | Section) else _TEXT,
+)
+_Path = Annotated[Name, Tag(_TEXT)]
+_RouteKeys = Annotated[RouteFile, Tag(_MAP)]
+LengthsFile = Annotated[_Path | _RouteKeys, _FILE_SHAPE]
 
 
 class _CountyRule(Section):
@@ -57,18 +64,18 @@ class CountyChoice(_CountyRule):
     """Counties by name or FIPS code, or `all` for every county that is not a supply site."""
 
 
-class Supply(_CountyRule):
+class Supply(SiteKeys, _CountyRule):
     file: Name | None = None
-    """A site file with `capacity_kg`."""
+    """A site file of capacities."""
     counties: Annotated[_AllCounties | _CountyList | _CountyShares, _BY_SHAPE] | None = None
     """`{county: share}` with shares that sum to 1; a list, or `all`, shares equally."""
     margin: Annotated[Amount, AfterValidator(_plausible_margin)] | None = None
     """With counties or regions: total capacity is total demand times (1 + margin)."""
 
 
-class Demand(CountyChoice):
+class Demand(SiteKeys, CountyChoice):
     file: Name | None = None
-    """A site file with `demand_kg`."""
+    """A site file of demands."""
     population_method: Literal["county_trends", "state_rate"] = "county_trends"
     """`county_trends`, reconciled to regional projections, or the paper's one `state_rate`."""
     projection: Literal["low", "mid", "high"] = "mid"
@@ -87,8 +94,8 @@ class Demand(CountyChoice):
     """Scale each year's demand to the total of these other counties."""
     scale: Series = 1.0
     """Multiplies the demand of the file or the forecast, but not `extra_file`."""
-    extra_file: Name | None = None
-    """A site file of further demand (heavy trucks, industry), added last."""
+    extra_file: Annotated[_Path | Annotated[SiteFile, Tag(_MAP)], _FILE_SHAPE] | None = None
+    """A site file of further demand (heavy trucks, industry), added last. A path, or `{file, unit, ...}`."""
 
 
 class GivenHub(Section):
@@ -110,9 +117,9 @@ class Hubs(Section):
 
 
 class Trunk(Section):
-    corridors: (
-        Annotated[Annotated[Name, Tag(_TEXT)] | Annotated[tuple[Pair, ...], Tag(_LIST)], _BY_SHAPE] | None
-    ) = None
+    corridors: Annotated[_Path | _RouteKeys | Annotated[tuple[Pair, ...], Tag(_LIST)], _BY_SHAPE] | None = (
+        None
+    )
     """Where pipelines may run: a list of `[site, site]`, or a route file. Without it they are proposed."""
     terminals: tuple[Name, ...] = ()
     """Demand sites from which trucks may leave."""

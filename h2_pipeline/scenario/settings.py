@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_va
 
 from h2_pipeline import limits
 from h2_pipeline.scenario.equipment import Pipeline, Truck
-from h2_pipeline.scenario.places import Buyer, Demand, DetourFactor, Hubs, Supply, Trunk
+from h2_pipeline.scenario.places import Buyer, Demand, DetourFactor, Hubs, LengthsFile, Supply, Trunk
 from h2_pipeline.scenario.section import Section
 from h2_pipeline.scenario.values import BelowOne, Ceiling, Name, Positive, Series, Year, Yearly, is_by_site
 
@@ -113,8 +113,8 @@ class Settings(Section):
     """Which routes are candidates."""
     detour_factor: DetourFactor = 1.0
     """A route's length over the geodesic between its ends."""
-    lengths_file: Name | None = None
-    """A route file of true `pipe_km` and `road_km`, which replace the computed lengths."""
+    lengths_file: LengthsFile | None = None
+    """A route file of true lengths, which replace the computed ones. A path, or `{file, unit, ...}`."""
     supply: Supply
     """Where hydrogen is made."""
     demand: Demand

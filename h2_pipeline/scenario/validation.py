@@ -13,6 +13,7 @@ from h2_pipeline.scenario.origins import Found
 from h2_pipeline.scenario.places import BRANCH_TAGS
 from h2_pipeline.scenario.relevance import CAR_KEYS, from_population
 from h2_pipeline.scenario.settings import Settings
+from h2_pipeline.scenario.table_keys import READING_KEYS
 from h2_pipeline.sources.yaml_files import KeyPath
 
 _EXPECTED = {
@@ -74,6 +75,10 @@ def _between_keys(data: dict[str, Any]) -> Found:
         missing = [key for key in CAR_KEYS if key not in section]
         if dotted == "demand" and from_population(data) and missing:
             yield dotted, f"demand from population needs {', '.join(missing)}; `extends: _base` has them"
+    for side in ("supply", "demand"):
+        idle = () if value_at(data, (side, "file")) else READING_KEYS
+        cause = f"has no effect without {side}.file; it says how that file is read"
+        yield from ((f"{side}.{key}", cause) for key in idle if value_at(data, (side, key)) is not None)
     if data.get("network") == "hubs" and "hubs" not in data:
         yield "network", "a network of hubs needs hubs.count or hubs.sites"
 

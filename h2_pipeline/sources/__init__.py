@@ -8,11 +8,12 @@ from h2_pipeline.sources.folders import Reading, data_files
 from h2_pipeline.sources.fuel_files import read_fuel_price_series
 from h2_pipeline.sources.fuel_prices import fuel_price, main_fuel_prices
 from h2_pipeline.sources.fuel_series import GULF_COAST_DIESEL, series_key
+from h2_pipeline.sources.planners.request import Receipt, TableFile
+from h2_pipeline.sources.planners.routes import read_routes
+from h2_pipeline.sources.planners.sites import read_extra_demand, read_sites
 from h2_pipeline.sources.population import read_population
 from h2_pipeline.sources.projections import read_county_projections, read_projections
 from h2_pipeline.sources.quotes import Quote
-from h2_pipeline.sources.routes import read_routes
-from h2_pipeline.sources.sites import read_extra_demand, read_sites
 from h2_pipeline.sources.states import (
     STATES,
     STATES_FILE,
@@ -37,7 +38,9 @@ __all__ = [
     "Outcome",
     "Quote",
     "Reading",
+    "Receipt",
     "State",
+    "TableFile",
     "chosen_states",
     "county_finder",
     "data_files",

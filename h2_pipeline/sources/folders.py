@@ -11,7 +11,6 @@ import pandas as pd
 from h2_pipeline.errors import Fault, Faults, InputError
 from h2_pipeline.sources.kinds import EXPECTED, Kind, kind_of
 from h2_pipeline.sources.tables.files import file_content, read_sheets
-from h2_pipeline.sources.tables.finding import headings
 from h2_pipeline.sources.tables.layout import Header, find_header, likeliest_header
 
 _NOT_DATA = re.compile(
@@ -88,7 +87,7 @@ def _kinds_in(path: Path, source: str, wanted: Kind, notes: list[str]) -> frozen
         kinds = _recognised(path)
         if not kinds and folder == wanted.folder:
             header = likeliest_header(read_sheets(path))
-            cause = f"its columns are {headings(header)}; a file in {folder}/ needs {EXPECTED[folder]}"
+            cause = f"its columns are {header.shown}; a file in {folder}/ needs {EXPECTED[folder]}"
             raise InputError(Fault(path, header.place, cause))
     except InputError:
         if folder == wanted.folder:

@@ -30,11 +30,19 @@ class Warehouse:
         return self.folder / "h2.duckdb"
 
     def commit(
-        self, problem: Problem, plan: Plan, provenance: Provenance, assumptions: pd.DataFrame
+        self,
+        problem: Problem,
+        plan: Plan,
+        provenance: Provenance,
+        assumptions: pd.DataFrame,
+        receipts: pd.DataFrame | None = None,
     ) -> Record:
         """Keep a solve for good, whole or not at all. The DuckDB file shows it after `publish`."""
         record = new_record(problem, plan, provenance)
-        return archive.commit(self.folder, record, result_frames(problem, plan, assumptions)).record
+        frames = result_frames(problem, plan, assumptions) | (
+            {} if receipts is None else {"receipts": receipts}
+        )
+        return archive.commit(self.folder, record, frames).record
 
     def records(self) -> list[Record]:
         """Every sound record, oldest first. `publish` names the damaged ones."""

@@ -6,15 +6,16 @@ import json
 import pandas as pd
 
 from h2_pipeline.planning import MODEL_VERSION, Problem
+from h2_pipeline.scenario.table_keys import READING_KEYS
 
-# Labels, and the names of files whose content is in the network: neither can change a result.
+# Labels, and the keys of files whose content is in the network: neither can change a result.
 _NO_EFFECT = {
     "description": True,
     "on_demand": True,
     "lengths_file": True,
     "prices": True,
-    "supply": {"file"},
-    "demand": {"file", "extra_file"},
+    "supply": {"file", *READING_KEYS},
+    "demand": {"file", "extra_file", *READING_KEYS},
 }
 
 

@@ -17,6 +17,8 @@ from h2_pipeline.sources import STATES_FILE, TEXAS, State, chosen_states, read_c
 from h2_pipeline.study.raw_data import RawData
 
 _PACKAGE = Path(__file__).parents[1]
+# A wheel carries the template inside the package; a checkout is its own template.
+TEMPLATE = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parent
 _TEMPLATE_ENTRIES = ("data_raw", "workspace.yaml", "h2-pipeline.yaml")
 _NOT_FOR_GIT = "/warehouse/\n/.dagster/\n"
 _TEXAS_DATA = ("counties", "population", "regions", "projections")
@@ -45,16 +47,14 @@ demand:
 def write_project(folder: Path, state_names: Sequence[str] = ()) -> None:
     """Nothing that is in `folder` is overwritten."""
     states = chosen_states(state_names, "--state", "") or [TEXAS]
-    # A wheel carries the template inside the package; a checkout is its own template.
-    template = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parent
     if folder.exists() and not folder.is_dir():
         raise InputError(Fault(folder, "", "is a file; name a new or empty folder"))
     if taken := [folder / entry for entry in _TEMPLATE_ENTRIES if (folder / entry).exists()]:
         raise InputError(*(Fault(path, "", "exists already; name a new or empty folder") for path in taken))
     (folder / "warehouse").mkdir(parents=True, exist_ok=True)
     for entry in _TEMPLATE_ENTRIES:
-        copy = shutil.copytree if (template / entry).is_dir() else shutil.copyfile
-        copy(template / entry, folder / entry)
+        copy = shutil.copytree if (TEMPLATE / entry).is_dir() else shutil.copyfile
+        copy(TEMPLATE / entry, folder / entry)
     if not (folder / ".gitignore").exists():
         _write(folder / ".gitignore", _NOT_FOR_GIT)
     if states != [TEXAS]:

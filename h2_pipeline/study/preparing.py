@@ -1,6 +1,6 @@
 """A scenario file and the raw data -> a `Problem`, stage by stage, with the files that it rests on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -54,7 +54,10 @@ class Prepared(Draft):
 
 
 def prepare(path: Path, raw: RawData, overrides: Mapping[str, Any] | None = None) -> Prepared:
-    draft = read_draft(path, raw, overrides)
+    return prepare_draft(read_draft(path, raw, overrides), raw)
+
+
+def prepare_draft(draft: Draft, raw: RawData) -> Prepared:
     faults = Faults()
     with faults.collecting():
         draft = add_prices(draft, raw)
@@ -97,13 +100,10 @@ def add_market(draft: Draft, raw: RawData) -> WithMarket:
     scenario, settings = draft.scenario, draft.scenario.settings
     tables = [raw[name] for name in COUNTY_TABLES] if uses_counties(settings) else []
     market = forecast_market(scenario, CountyData(*(table.rows for table in tables)) if tables else None)
-    files = {
-        "supply.file": settings.supply.file,
-        "demand.file": settings.demand.file,
-        "demand.extra_file": settings.demand.extra_file,
-    }
     hashes = {file: digest for table in tables for file, digest in table.file_hashes.items()}
-    return WithMarket(scenario, hashes | _with_files(draft, raw, files), market)
+    return WithMarket(
+        scenario, hashes | _with_files(draft, raw, market.supply.receipts + market.demand.receipts), market
+    )
 
 
 def add_hubs(draft: WithMarket) -> WithHubs:
@@ -114,13 +114,11 @@ def add_hubs(draft: WithMarket) -> WithHubs:
 def add_network(draft: WithHubs, raw: RawData) -> Prepared:
     settings = draft.scenario.settings
     network = build_network(draft.scenario, draft.market, draft.hubs)
-    corridors = settings.trunk.corridors if settings.network == "trunk" else None
-    files = {"lengths_file": settings.lengths_file, "trunk.corridors": corridors}
-    return Prepared(draft.scenario, _with_files(draft, raw, files), Problem(settings, network))
+    return Prepared(draft.scenario, _with_files(draft, raw, network.receipts), Problem(settings, network))
 
 
-def _with_files(draft: Draft, raw: RawData, names: Mapping[str, object]) -> dict[str, str]:
-    files = [draft.scenario.named_file(key) for key, name in names.items() if isinstance(name, str)]
+def _with_files(draft: Draft, raw: RawData, receipts: Iterable[sources.Receipt]) -> dict[str, str]:
+    files = [file for receipt in receipts for file in receipt.files]
     return {**draft.file_hashes, **raw.hashes_of(files)}
 
 

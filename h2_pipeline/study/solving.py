@@ -10,6 +10,7 @@ from h2_pipeline.planning import NoPlanError, Plan
 from h2_pipeline.scenario import assumptions
 from h2_pipeline.store import Provenance, Record, Warehouse
 from h2_pipeline.study.preparing import Prepared
+from h2_pipeline.study.receipts import receipts
 
 Progress = Callable[[str], None]
 
@@ -84,7 +85,9 @@ def record_solve(
         solve_seconds=solved.seconds,
         sweep=sweep,
     )
-    return warehouse.commit(prepared.problem, plan, provenance, assumptions(prepared.scenario))
+    return warehouse.commit(
+        prepared.problem, plan, provenance, assumptions(prepared.scenario), receipts(prepared)
+    )
 
 
 def _violations(prepared: Prepared, plan: Plan) -> tuple[str, ...]:

@@ -93,6 +93,7 @@ def test_faults_of_a_route_file_and_of_keys_come_at_once(tmp_path):
         ("row 3", "'P' and 'Q' are both sup"),
         ("row 4", "pipe_km is 210, but the "),
         ("row 5", "pipe_km is 23000, but th"),
+        ("", "a route ends at no site."),
     ]
 
 

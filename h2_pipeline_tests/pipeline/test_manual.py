@@ -39,7 +39,7 @@ def test_the_tutorial_runs(tmp_path):
     lcoh = dict(query(project, "SELECT scenario, lcoh_usd_per_kg FROM summary"))
     assert lcoh["cheap_pipe"] < lcoh["andalusia"]
     delivered = "SELECT sum(delivered_kg) FROM balances WHERE scenario = 'andalusia'"
-    assert query(project, delivered) == [(pytest.approx(16 * (4e6 + 40e6 + 0.5e6 + 4e6) / 2),)]
+    assert query(project, delivered) == [(pytest.approx(16 * (12 + 120) / 2 * 365_000),)]
     assert "Sevilla" in (project.warehouse.folder / "report.html").read_text(encoding="utf-8")
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from h2_pipeline import limits
 from h2_pipeline.scenario import assumptions, json_schema, read_scenario
 from h2_pipeline.scenario.declarations import declared_keys, shape_at
+from h2_pipeline.scenario.table_keys import RouteFile, SiteFile
 
 ROOT = Path(__file__).parents[2]
 SCENARIOS = ROOT / "data_raw" / "scenarios"
@@ -60,7 +61,10 @@ def _keys():
         defaults[f"prices.{key}"] = {None: (f"`{value}`", origin.basis, origin.source)}
     groups = {"General": []}
     for path, field in declared_keys():
-        if len(path) == 1 and shape_at(path).merges:
+        is_table = [shape_at(path[:n]).section in (SiteFile, RouteFile) for n in range(len(path) + 1)]
+        if any(is_table[:-1]):
+            continue  # the same keys as beside `supply.file`
+        if len(path) == 1 and shape_at(path).merges and not is_table[-1]:
             groups[f"`{path[0]}`\n\n{field.description}"] = section = []
             continue
         key = ".".join(path)

@@ -19,6 +19,7 @@ class Sheet:
     rows: list[tuple[int, Row]]  # the rows that are not empty, numbered as an editor shows them
     name: str = ""  # empty where the file has only one sheet
     delimiter: str = ""  # empty where the file is not delimited text
+    title: str = ""  # its name, even where it is the only one
 
     def place(self, row_number: int) -> str:
         return f"sheet {self.name!r}, row {row_number}" if self.name else f"row {row_number}"

@@ -2,17 +2,18 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from h2_pipeline.sources.tables import numbers
-from h2_pipeline.sources.tables.cells import Cell, Row, Sheet, is_filled, key_of, text_of
+from h2_pipeline.sources.tables.cells import Cell, Row, Sheet, is_filled, key_of, shown, text_of
 
 HEADER_SEARCH_ROWS = 60
 Names = Mapping[str, Collection[str]]  # a column's name here -> the other headings that it goes by
 
-_NOTE_LABEL = re.compile(r"(data )?(source|note|footnote)s?( \d)?:|[*†‡#]+ ", re.IGNORECASE)
+_SHOWN_HEADINGS = 12
+_NOTE_LABEL = re.compile(r"(data )?(source|note|footnote|unit)s?( \d)?:|[*†‡#]+ ", re.IGNORECASE)
 _NOTE_MARK = re.compile(r"[*†‡#¹²³`]|[(\[]\w[)\]]|\d[/)] ")
 _ABBREVIATED = re.compile(r"\b(Co|Corp|Inc|Ltd|St|[A-Z]\.[A-Z])\.$")  # the end of a name
 _TOTAL = re.compile(r"(grand )?(totals?|sum)\b.{0,20}", re.IGNORECASE)
@@ -42,6 +43,11 @@ class Header:
         rows = self.sheet.rows[: self.start]
         return " ".join(text_of(cell) for _, row in rows for cell in row if is_filled(cell))
 
+    @property
+    def shown(self) -> str:
+        labels = [shown(label) for label in self.labels if label]
+        return ", ".join(labels[:_SHOWN_HEADINGS]) + ", ..." * (len(labels) > _SHOWN_HEADINGS)
+
     def positions(self, names: Names) -> dict[str, int]:
         """Where each named column is. Its own name is preferred to the others, in their order."""
         keys = self.keys
@@ -64,6 +70,15 @@ def find_header(sheet: Sheet, accepts: Callable[[Header], bool]) -> Header | Non
         if sum(map(bool, header.labels)) > 1 and accepts(header):
             return header
     return None
+
+
+def possible_headers(sheet: Sheet) -> Iterator[Header]:
+    """Each of the first rows, alone and then with the next, where that has headings under a merged one."""
+    for position in range(min(len(sheet.rows), HEADER_SEARCH_ROWS)):
+        yield (header := _header_at(sheet, position))
+        for _, row in sheet.rows[position + 1 : position + 2] if header.end == position + 1 else ():
+            if not (is_filled(row[0]) or any(map(numbers.readings, row))) and "" in header.labels:
+                yield Header(sheet, position, position + 2, _stacked(header.labels, list(map(text_of, row))))
 
 
 def likeliest_header(sheets: list[Sheet]) -> Header:

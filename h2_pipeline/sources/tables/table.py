@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from datetime import date
 
 import pandas as pd
@@ -47,12 +47,15 @@ class Table:
             self.raise_faults()
 
     def raise_faults(self) -> None:
+        if self._faults:
+            raise InputError(*self.faults())
+
+    def faults(self) -> list[Fault]:
         faults = sorted(self._faults, key=self._faults.__getitem__)
         if len(faults) > _MOST_FAULTS:
             more = f"{'at least ' * (len(faults) >= _TOO_MANY_FAULTS)}{len(faults) - _MOST_FAULTS:,}"
             faults[_MOST_FAULTS:] = [Fault(self.path, "", f"and {more} more faults")]
-        if faults:
-            raise InputError(*faults)
+        return faults
 
     def name_column(self, name: str, position: int) -> None:
         self._positions[name], self._labels[name] = position, self.header.labels[position]
@@ -80,12 +83,11 @@ class Table:
         """The column as it stands; all empty if the table has none of that name."""
         return self.column(self._positions[name]) if name in self else [""] * len(self)
 
-    def read_columns(self, years: Collection[int] = ()) -> list[list[Cell]]:
-        """The named columns, and those at the positions in `years`."""
-        return [self.column(position) for position in (*self._positions.values(), *years)]
+    def label(self, name: str) -> str:
+        return self._labels.get(name, name)
 
     def unread_columns(self, years: Collection[int] = ()) -> dict[int, list[Cell]]:
-        """Every other column, by position."""
+        """The columns that are neither named nor at the positions in `years`, by position."""
         read, width = {*self._positions.values(), *years}, max((len(row) for _, row in self._rows), default=0)
         return {position: self.column(position) for position in range(width) if position not in read}
 
@@ -101,19 +103,39 @@ class Table:
                 causes[cell] = f"{shown(cell)} holds a control character"
             elif required and re.fullmatch(r"#(ERROR|REF!|N/A|VALUE!|NAME\?)", text):
                 causes[cell] = f"is the spreadsheet error {text}"
-        self._refuse_cells(name, cells, causes)
+        self._refuse_cells(self.label(name), cells, causes)
         return [texts[cell] for cell in cells]
 
     def numbers(
-        self, name: str, quantity: Quantity, *, may_be_empty: bool = False, empty_marks: Collection[str] = ()
+        self,
+        name: str,
+        quantity: Quantity,
+        *,
+        may_be_empty: bool = False,
+        empty_marks: Collection[str] = (),
+        rewrite: Callable[[Cell], Cell] | None = None,
     ) -> list[float]:
         """The column's values, with NaN where a cell is empty, marked as having no value, or refused."""
         cells = self.cells(name)
-        found = {cell: numbers.readings(cell, quantity.unit) for cell in set(cells) if is_filled(cell)}
+        if rewrite:
+            rewritten = {cell: rewrite(cell) for cell in set(cells)}
+            cells = [rewritten[cell] for cell in cells]
+        return self.grid([(self.label(name), cells)], quantity, may_be_empty, empty_marks)[0]
+
+    def grid(
+        self,
+        columns: Sequence[tuple[str, list[Cell]]],
+        quantity: Quantity,
+        may_be_empty: bool,
+        empty_marks: Collection[str],
+    ) -> list[list[float]]:
+        """As `numbers`, for columns that share a decimal mark. Each comes with what to call it in a fault."""
+        cells = {cell for _, column in columns for cell in column}
+        found = {cell: numbers.readings(cell, quantity.unit) for cell in cells if is_filled(cell)}
         marks = numbers.marks_shown(found.values(), quantity)
         self._decimal_marks |= marks
         values: dict[Cell, float] = {}
-        causes = {} if may_be_empty else dict.fromkeys(set(cells) - set(found), "is empty")
+        causes = {} if may_be_empty else dict.fromkeys(cells - set(found), "is empty")
         for cell, reading in found.items():
             if not reading and text_of(cell).casefold() in empty_marks:
                 continue
@@ -121,8 +143,9 @@ class Table:
                 values[cell] = self._number(cell, reading, quantity, is_proven=bool(marks))
             except ValueError as error:
                 causes[cell] = f"{shown(cell)} {error}"
-        self._refuse_cells(name, cells, causes)
-        return [values.get(cell, math.nan) for cell in cells]
+        for label, column in columns:
+            self._refuse_cells(label, column, causes)
+        return [[values.get(cell, math.nan) for cell in column] for _, column in columns]
 
     def _number(self, cell: Cell, reading: dict[str, float], quantity: Quantity, *, is_proven: bool) -> float:
         if not reading:
@@ -161,10 +184,10 @@ class Table:
                 causes[cell] = (
                     f"{shown(cell)} is not a date such as 2025-01-31" if is_filled(cell) else "is empty"
                 )
-        self._refuse_cells(name, cells, causes)
+        self._refuse_cells(self.label(name), cells, causes)
         return [values.get(cell) for cell in cells], {period for _, period in found.values()}
 
-    def frame(self, **columns: Sequence[object]) -> pd.DataFrame:
+    def frame(self, **columns: Collection[object]) -> pd.DataFrame:
         """The columns read, beside each row's number."""
         return pd.DataFrame({**columns, "row": self.row_numbers})
 
@@ -189,11 +212,11 @@ class Table:
             if hint and position not in self._positions.values():
                 self.refuse(None, f"the column {shown(self.header.labels[position])} is not known{hint}")
 
-    def _refuse_cells(self, name: str, cells: list[Cell], causes: dict[Cell, str]) -> None:
+    def _refuse_cells(self, label: str, cells: list[Cell], causes: dict[Cell, str]) -> None:
         if causes:
             for number, cell in zip(self.row_numbers, cells, strict=True):
                 if cell in causes:
-                    self.refuse(number, f"{self._labels.get(name, name)} {causes[cell]}")
+                    self.refuse(number, f"{label} {causes[cell]}")
 
     def _check_shape(self) -> None:
         keys = self.header.keys

@@ -34,7 +34,7 @@ def workbook_sheets(path: Path, content: bytes) -> list[Sheet]:
             if row < len(rows) and column < len(rows[row]):
                 rows[row][column] = mark
         filled = [(number, row) for number, row in enumerate(rows, 1) if any(map(is_filled, row))]
-        sheets.append(Sheet(path, filled, name if len(workbook.sheet_names) > 1 else ""))
+        sheets.append(Sheet(path, filled, name if len(workbook.sheet_names) > 1 else "", title=name))
     return sheets
 
 

@@ -146,6 +146,21 @@ ASSUMPTIONS = Table(
     ),
     key=("scenario", "key"),
 )
+RECEIPTS = Table(
+    "receipts",
+    "What was understood of each site file and route file, and values that look like a slip of unit.",
+    (
+        SCENARIO,
+        Column("line", "INTEGER", "The order of the lines."),
+        Column("key", "VARCHAR", "The scenario key that names the file, or that is warned of."),
+        Column("file", "VARCHAR", "The file's name."),
+        Column(
+            "item", "VARCHAR", "What the line is about, such as `columns`, `unit`, `left out` or `warning`."
+        ),
+        Column("text", "VARCHAR", "What was understood."),
+    ),
+    key=("scenario", "line"),
+)
 
 OF_PLAN = (FLOWS, PIPELINES, FLEET, COSTS, BALANCES, SITES, OFFTAKE, UNMET)
-TABLES = (*OF_PLAN, ROUTES, SUPPLY, ASSUMPTIONS)
+TABLES = (*OF_PLAN, ROUTES, SUPPLY, ASSUMPTIONS, RECEIPTS)

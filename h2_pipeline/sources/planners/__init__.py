@@ -1,0 +1,1 @@
+"""A planner's own site and route files, with whatever headings and units they have."""
