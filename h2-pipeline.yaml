@@ -2,7 +2,7 @@
 # Each `file` lies under data_raw/, and is replaced only by a download that reads correctly.
 downloads:
   census_county_population:
-    # The Census Bureau gives each spring's release a new address: raise the year in both places.
+    # Each spring's release has a new address. `refresh` finds the later years of this decade itself.
     url: https://www2.census.gov/programs-surveys/popest/datasets/2020-2025/counties/totals/co-est2025-alldata.csv
     file: population/census_county_estimates.csv
   eia_diesel_prices:

@@ -3,13 +3,18 @@ import shutil
 import threading
 import time
 from contextlib import suppress
+from datetime import date
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import pytest
 
 from h2_pipeline import limits
 from h2_pipeline.sources import last_refresh, load_downloads, read_counties, read_population, refresh
 from h2_pipeline.sources.downloads import fetching
+from h2_pipeline.sources.downloads.census import vintage_addresses
 
 HEADER = b"STATE,COUNTY,CTYNAME,POPESTIMATE2023,POPESTIMATE2024\n"
 OLD = HEADER + b"48,001,Anderson County,57000,58000\n48,201,Harris County,4800000,4900000\n"
@@ -65,9 +70,9 @@ def server(write, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
         server.requests = []
 
-        def configure(*replies, files=("population/census.csv",), seconds=30):
+        def configure(*replies, files=("population/census.csv",), seconds=30, path="data"):
             server.replies = list(replies)
-            url = f"http://127.0.0.1:{server.server_port}/data?api_key=SECRET"
+            url = f"http://127.0.0.1:{server.server_port}/{path}?api_key=SECRET"
             entries = "".join(f"  d{i}: {{url: '{url}', file: {file}}}\n" for i, file in enumerate(files))
             write("h2-pipeline.yaml", f"timeout_seconds: {seconds}\nretries: 1\ndownloads:\n{entries}")
 
@@ -118,9 +123,52 @@ def test_a_passing_failure_is_retried(tmp_path, server):
     assert statuses(tmp_path) == ["updated"]
 
 
+@pytest.mark.parametrize("as_date", [False, True])
+def test_the_pause_that_a_server_asks_for_is_kept(tmp_path, server, monkeypatch, as_date):
+    pauses = []
+    monkeypatch.setattr(fetching, "time", SimpleNamespace(sleep=pauses.append, monotonic=time.monotonic))
+    asked = formatdate(time.time() + 90, usegmt=True) if as_date else "90"
+    server.configure(reply(status=429, Retry_After=asked), reply(NEW))
+    assert statuses(tmp_path) == ["updated"]
+    assert pauses == [pytest.approx(90, abs=15)]
+
+
+def census_path(year):
+    return f"datasets/2020-{year}/counties/totals/co-est{year}-alldata.csv"
+
+
+@pytest.mark.parametrize(
+    ("missing", "said"), [(reply(status=404), "the publisher's newest"), (reply(status=403), "perhaps not")]
+)
+def test_the_next_census_vintage_is_found(tmp_path, server, missing, said):
+    released = {census_path(2024): reply(OLD)}
+    server.configure(
+        lambda handler: released.get(urlsplit(handler.path).path[1:], missing)(handler),
+        path=census_path(2024),
+    )
+    assert f"vintage 2024, {said}" in refresh(tmp_path)[0].detail
+    released[census_path(2025)] = reply(NEW)
+    assert f"up to 2025. It is vintage 2025, {said}" in refresh(tmp_path)[0].detail
+    assert statuses(tmp_path) == ["unchanged"]
+    del released[census_path(2025)]
+    assert statuses(tmp_path) == ["failed"]
+    assert (tmp_path / FILE).read_bytes() == NEW
+
+
+@pytest.mark.parametrize(
+    ("this_year", "tried"), [(2027, [2027, 2026]), (2033, [2030, 2029, 2028, 2027, 2026])]
+)
+def test_vintages_are_tried_up_to_this_year_and_within_the_decade(this_year, tried):
+    addresses = vintage_addresses(f"http://127.0.0.1/{census_path(2026)}", date(this_year, 6, 1))
+    assert list(addresses.items()) == [(year, f"http://127.0.0.1/{census_path(year)}") for year in tried]
+
+
 FAILURES = {
     "server error": (reply(status=500), "status 500 (2 attempts)", 2),
     "not found": (reply(status=404), "the address may have changed", 1),
+    "refused": (reply(status=403), "in a browser, and save the file as data_raw/population/census.csv", 1),
+    "a long pause": (reply(status=429, Retry_After="3600"), "asks for a pause of 60 min", 1),
+    "a garbled pause": (reply(status=503, Retry_After="soon"), "status 503 (2 attempts)", 2),
     "not modified, unasked": (reply(status=304), "status 304", 1),
     "error page": (reply(b"<html><body>Down for maintenance</body></html>"), "is a web page", 1),
     "plain error text": (reply(b"Service unavailable, try later\n"), "a file in population/ needs", 1),

@@ -4,11 +4,12 @@ import hashlib
 import json
 import os
 from dataclasses import asdict, dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Literal
 
-from h2_pipeline.sources.downloads.settings import Download, load_downloads
+from h2_pipeline.sources.downloads.census import vintage_addresses
+from h2_pipeline.sources.downloads.settings import SETTINGS_FILE, Download, load_downloads
 
 _RECORD = Path("warehouse", "downloads.json")
 Status = Literal["updated", "unchanged", "failed"]
@@ -58,27 +59,62 @@ def last_refresh(project_root: Path) -> list[Outcome]:
 
 
 def _refreshed(download: Download, data_raw: Path, before: _Entry) -> _Entry:
-    from h2_pipeline.sources.downloads.fetching import DownloadError, fetch
-    from h2_pipeline.sources.downloads.vetting import vet
+    from h2_pipeline.sources.downloads.fetching import DownloadError
 
-    target = data_raw / download.file
     try:
-        present = target.read_bytes() if target.exists() else None
-        # "Not modified" says nothing of a file that has since been edited or deleted here.
-        is_as_fetched = present is not None and _digest(download, present) == before.digest
-        body = fetch(download, before.conditions if is_as_fetched else {})
-        after = replace(before, status="unchanged", detail=f"{download.file} is the publisher's latest")
-        if body is not None and body.content != present:
-            holds = vet(body, data_raw, download.file)
-            _write_atomically(target, body.content)
-            after = replace(after, status="updated", detail=f"{download.file} now holds {holds}")
+        vintages = vintage_addresses(download.url, date.today())
+        if vintages:
+            after = _newest_vintage(download, vintages, data_raw, before)
+        else:
+            after = _fetched(download, data_raw, before)
     except (DownloadError, OSError) as error:
         return replace(
             before, status="failed", detail=f"{error}; the last good data is kept", checked_at=_now()
         )
-    if body is not None:
-        after = replace(after, digest=_digest(download, body.content), conditions=body.conditions)
     return replace(after, checked_at=_now(), confirmed_at=_now())
+
+
+def _newest_vintage(download: Download, vintages: dict[int, str], data_raw: Path, before: _Entry) -> _Entry:
+    """Some servers answer for a missing file with a refusal or a web page, so those too lead to the next."""
+    from h2_pipeline.sources.downloads.fetching import DownloadError, NotFoundError, UnavailableError
+
+    doubts = []
+    for year, url in vintages.items():
+        try:
+            after = _fetched(replace(download, url=url), data_raw, before)
+        except UnavailableError:
+            raise
+        except DownloadError as error:
+            if year == min(vintages) or not isinstance(error, NotFoundError):
+                doubts.append(f"vintage {year}: {error}")
+            continue
+        if doubts:
+            standing = f"perhaps not the newest ({doubts[0]})"
+        elif year % 10 == 0:
+            standing = f"the last of its decade; add the next decade's file to {SETTINGS_FILE}"
+        else:
+            standing = "the publisher's newest"
+        return replace(after, detail=f"{after.detail}. It is vintage {year}, {standing}")
+    raise DownloadError(doubts[-1] if len(doubts) == 1 else f"{doubts[0]}; {doubts[-1]}")
+
+
+def _fetched(download: Download, data_raw: Path, before: _Entry) -> _Entry:
+    from h2_pipeline.sources.downloads.fetching import fetch
+    from h2_pipeline.sources.downloads.vetting import vet
+
+    target = data_raw / download.file
+    present = target.read_bytes() if target.exists() else None
+    # "Not modified" says nothing of a file that has since been edited or deleted here.
+    is_as_fetched = present is not None and _digest(download, present) == before.digest
+    body = fetch(download, before.conditions if is_as_fetched else {})
+    after = replace(before, status="unchanged", detail=f"{download.file} is as its address has it")
+    if body is None:
+        return after
+    if body.content != present:
+        holds = vet(body, data_raw, download.file)
+        _write_atomically(target, body.content)
+        after = replace(after, status="updated", detail=f"{download.file} now holds {holds}")
+    return replace(after, digest=_digest(download, body.content), conditions=body.conditions)
 
 
 def _digest(download: Download, content: bytes) -> str:
