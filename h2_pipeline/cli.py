@@ -2,12 +2,13 @@
 
 import atexit
 import gc
+import io
 import sys
 from collections.abc import Callable
 
 import typer
 
-from h2_pipeline.commands import project, queries, replication, reports, runs, sweeps
+from h2_pipeline.commands import listing, project, queries, replication, reports, runs, sweeps
 from h2_pipeline.commands.terminal import show_failure, show_faults
 from h2_pipeline.errors import InputError, RunError
 
@@ -19,11 +20,21 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _COMMANDS: list[Callable[..., None]] = [
-    *(project.init, runs.run, runs.check, project.ui, queries.sql, queries.diff, project.refresh),
+    *(
+        project.init,
+        listing.list_,
+        runs.run,
+        runs.check,
+        project.ui,
+        queries.sql,
+        queries.diff,
+        project.refresh,
+    ),
     *(reports.report, reports.export, sweeps.sweep, sweeps.stress, replication.replicate),
 ]
 for command in _COMMANDS:
-    app.command()(command)
+    # Without `short_help`, the list of commands cuts each first line short.
+    app.command(command.__name__.rstrip("_"), short_help=str(command.__doc__).partition("\n")[0])(command)
 
 
 @app.callback(invoke_without_command=True)
@@ -35,8 +46,15 @@ def _options(version: bool = typer.Option(False, "--version", help="Print the ve
         raise typer.Exit
 
 
+def _print_any_name() -> None:
+    """A letter that the terminal's encoding lacks is shown as its code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def main() -> None:
     atexit.register(gc.freeze)  # a last search of the libraries' objects for cycles takes most of a second
+    _print_any_name()
     try:
         app(prog_name="h2-pipeline")
     except InputError as error:

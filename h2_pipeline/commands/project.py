@@ -9,7 +9,7 @@ from h2_pipeline.commands.terminal import say, show_notes
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", hidden=True)],
     states: Annotated[
         list[str] | None,
         typer.Option("--state", metavar="CODE", help="A US state, such as OH. Repeat it for several."),
@@ -19,10 +19,12 @@ def init(
     from h2_pipeline.study.project import create_project
 
     create_project(folder, states or ())
-    say(f"Wrote the project {folder}. Go into it and start with `h2-pipeline run`.")
+    say(f"Wrote the project {folder}. Go into it and start with `h2-pipeline list` or `run`.")
 
 
-def ui(port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000) -> None:
+def ui(
+    port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port on 127.0.0.1.")] = 3000,
+) -> None:
     """Serve the Dagster UI, with its sensor and schedule, until Ctrl-C."""
     from h2_pipeline.orchestration.server import HOST, serve
     from h2_pipeline.study.project import Project

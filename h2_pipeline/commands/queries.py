@@ -1,6 +1,7 @@
 """`sql` and `diff`."""
 
 import csv
+import io
 import sys
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,7 +18,7 @@ _MOST_ROWS_SHOWN = 1000
 
 
 def sql(
-    query: str,
+    query: Annotated[str, typer.Argument(metavar="QUERY", hidden=True)],
     as_csv: Annotated[bool, typer.Option("--csv", help="Write CSV, with every row and digit.")] = False,
 ) -> None:
     """Query the warehouse, read-only."""
@@ -30,6 +31,8 @@ def sql(
             if not header:
                 raise InputError(Fault("the query", "", "is empty or gives no table"))
             if as_csv:
+                if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+                    sys.stdout.reconfigure(encoding="utf-8")  # a file must hold every name exactly
                 writer = csv.writer(sys.stdout, lineterminator="\n")
                 writer.writerow(header)
                 while rows := result.fetchmany(10_000):
@@ -43,7 +46,10 @@ def sql(
         show_notes([f"these are the first {_MOST_ROWS_SHOWN:,} rows; --csv gives all."])
 
 
-def diff(a: str, b: str) -> None:
+def diff(
+    a: Annotated[str, typer.Argument(metavar="A", hidden=True)],
+    b: Annotated[str, typer.Argument(metavar="B", hidden=True)],
+) -> None:
     """Say which inputs and results differ between A and B.
 
     Each is a scenario's name or a solve_id from the table `solves`.

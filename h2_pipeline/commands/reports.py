@@ -50,7 +50,9 @@ def export(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", help="A file; for csv and parquet, a folder. [default: in warehouse/exports/]"
+            "--output",
+            metavar="PATH",
+            help="A file; for csv and parquet, a folder. [default: in warehouse/exports/]",
         ),
     ] = None,
 ) -> None:

@@ -13,10 +13,12 @@ if TYPE_CHECKING:
     from h2_pipeline.study.preparing import Prepared
     from h2_pipeline.study.project import Project
 
-Names = Annotated[list[str] | None, typer.Argument(metavar="[SCENARIO]...", show_default=False)]
+# An argument is hidden from the list below the usage line: the command's own text explains it.
+Names = Annotated[list[str] | None, typer.Argument(metavar="SCENARIO", hidden=True)]
 Force = Annotated[bool, typer.Option("--force", help="Solve again even where nothing has changed.")]
 WorkerCount = Annotated[
-    int | None, typer.Option("--workers", min=1, help="Solves at a time. [default: one for each core]")
+    int | None,
+    typer.Option("--workers", min=1, metavar="N", help="Solves at a time; else one for each core."),
 ]
 Scheduler = Annotated[
     str | None,

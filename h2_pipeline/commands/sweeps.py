@@ -32,9 +32,11 @@ _LONGEST_NAME = 60
 
 
 def sweep(
-    target: Annotated[str, typer.Argument(metavar="SCENARIO|SWEEP|FILE")],
+    target: Annotated[str, typer.Argument(metavar="SCENARIO|SWEEP|FILE", hidden=True)],
     vary: Vary = None,
-    name: Annotated[str | None, typer.Option(help="What to call the sweep in `sweep_results`.")] = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="What to call the sweep in `sweep_results`.")
+    ] = None,
     forget: Forget = False,
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
@@ -61,7 +63,7 @@ def sweep(
 
 
 def stress(
-    scenario: str,
+    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", hidden=True)],
     under: Annotated[list[str] | None, typer.Option(metavar="SCENARIO", help="Another scenario.")] = None,
     vary: Vary = None,
     sweeps: Annotated[

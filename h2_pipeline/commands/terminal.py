@@ -18,6 +18,7 @@ from h2_pipeline.errors import Fault
 
 _MOST_FAULTS = 100
 _UNLIMITED_WIDTH = 100_000
+_LEAST_PROSE_WIDTH = 30
 _LOG_EVERY_SECONDS = 5.0
 _FINISHED = ("done", "failed")
 
@@ -46,16 +47,27 @@ def show_faults(faults: Sequence[Fault]) -> None:
         show_failure(f"and {len(faults) - _MOST_FAULTS:,} more")
 
 
-def show_table(header: Sequence[str], rows: Sequence[Sequence[object]], right: Collection[str] = ()) -> None:
-    """No cell is ever cut short: a number with its end missing would read as another number."""
+def show_table(
+    header: Sequence[str], rows: Sequence[Sequence[object]], right: Collection[str] = (), *, prose: str = ""
+) -> None:
+    """No cell is ever cut short: a number with its end missing would read as another number.
+
+    Only the column `prose` is wrapped, to fit a terminal.
+    """
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for position, title in enumerate(header):
         numeric = title in right or any(isinstance(row[position], Number) for row in rows)
-        table.add_column(Text(title), justify="right" if numeric else "left", no_wrap=True)
+        table.add_column(
+            Text(title), justify="right" if numeric else "left", no_wrap=title != prose, overflow="fold"
+        )
     for row in rows:
         table.add_row(*(Text("" if cell is None else str(cell)) for cell in row))
     console = _console()
-    console.width = Measurement.get(console, console.options.update_width(_UNLIMITED_WIDTH), table).maximum
+    width = Measurement.get(console, console.options.update_width(_UNLIMITED_WIDTH), table).maximum
+    if prose and console.is_terminal:
+        longest = max(len(str(row[header.index(prose)])) for row in rows)
+        width = min(width, max(console.width, width - longest + _LEAST_PROSE_WIDTH))
+    console.width = width
     console.print(table)
 
 
