@@ -12,6 +12,7 @@ import pandas as pd
 from h2_pipeline.orchestration.metadata import preview, table_metadata
 from h2_pipeline.orchestration.refresh import DOWNLOADED_FOLDERS, downloads
 from h2_pipeline.orchestration.resources import ProjectFolder
+from h2_pipeline.sources.folders import data_files
 from h2_pipeline.store import TABLES
 from h2_pipeline.study.fingerprint import table_digest
 from h2_pipeline.study.publishing import publish
@@ -40,7 +41,8 @@ _NEWER_AFTER_DAYS = {"fuel_prices": 62, "population": 670}
 def raw_files(context: dg.AssetExecutionContext, folder: ProjectFolder) -> Iterator[dg.MaterializeResult]:
     raw = RawData(folder.project.data_raw)
     for key in sorted(context.selected_asset_keys):
-        hashes = raw.hashes_of(sorted(p for p in (raw.data_raw / key.path[-1]).rglob("*") if p.is_file()))
+        folder_of_key = raw.data_raw / key.path[-1]
+        hashes = raw.hashes_of(file for file in data_files(raw.data_raw) if file.parent == folder_of_key)
         version = dg.DataVersion(hashlib.sha256(json.dumps(hashes).encode()).hexdigest())
         yield dg.MaterializeResult(asset_key=key, data_version=version, metadata={"sha256": hashes})
 

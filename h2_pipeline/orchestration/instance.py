@@ -3,11 +3,12 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock, Timeout
+from ruamel.yaml import YAML
 
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.workers import usable_cores
@@ -41,13 +42,20 @@ def dagster_home(project: Project) -> Path:
     return Path(os.environ.get("DAGSTER_HOME") or own_home(project)).expanduser().absolute()
 
 
+def is_own_home(project: Project) -> bool:
+    """Any other home may serve other projects and programs too."""
+    return dagster_home(project).resolve() == own_home(project).resolve()
+
+
 def open_instance(project: Project) -> dg.DagsterInstance:
-    home = dagster_home(project)
+    home, settings = dagster_home(project), _SETTINGS.format(runs=usable_cores())
     home.mkdir(parents=True, exist_ok=True)
     with FileLock(home / "setup.lock"):  # two first runs at once would both create the databases
-        if not (home / "dagster.yaml").exists():
-            (home / "dagster.yaml").write_text(_SETTINGS.format(runs=usable_cores()), encoding="utf-8")
-        return dg.DagsterInstance.from_config(str(home))
+        if (home / "dagster.yaml").exists():
+            return dg.DagsterInstance.from_config(str(home))
+        if is_own_home(project):
+            (home / "dagster.yaml").write_text(settings, encoding="utf-8")
+        return dg.DagsterInstance.local_temp(str(home), overrides=YAML(typ="safe").load(settings))
 
 
 @contextmanager
@@ -64,7 +72,7 @@ def owning_runs(project: Project, instance: dg.DagsterInstance) -> Iterator[dict
             close_abandoned_runs(project, instance)
             yield {OWNER_TAG: owner}
     finally:
-        Path(lock.lock_file).unlink(missing_ok=True)
+        _remove(lock)
         close_abandoned_runs(project, instance)
 
 
@@ -83,7 +91,14 @@ def _is_gone(project: Project, owner: str) -> bool:
     lock = _owner_lock(project, owner)
     try:
         with lock:
-            Path(lock.lock_file).unlink(missing_ok=True)
+            pass
     except Timeout:
         return False
+    _remove(lock)
     return True
+
+
+def _remove(lock: FileLock) -> None:
+    """Windows refuses while anyone has the file open, as another command may that looks for its owner."""
+    with suppress(PermissionError):
+        Path(lock.lock_file).unlink(missing_ok=True)

@@ -40,7 +40,7 @@ def run_job(
 ) -> dg.ExecuteInProcessResult:
     """One run in this process. A step's own exception is raised."""
     with open_instance(project) as instance, owning_runs(project, instance) as tags:
-        register(instance, SCENARIOS, project.scenario_names())
+        register(project, instance, SCENARIOS, project.scenario_names())
         partitions = _job(project, job).partitions_def
         if partition is not None and isinstance(partitions, dg.DynamicPartitionsDefinition):
             instance.add_dynamic_partitions(str(partitions.name), [partition])
@@ -60,7 +60,7 @@ def plan_scenarios(
     """One run for the shared inputs, then one for each scenario, side by side. Returns their errors."""
     errors: dict[str, Exception] = {}
     with open_instance(project) as instance, owning_runs(project, instance) as tags:
-        register(instance, SCENARIOS, project.scenario_names())
+        register(project, instance, SCENARIOS, project.scenario_names())
         on_progress(_INPUTS, "reading")
         _execute(project, instance, ingest.name, None, {}, tags, assets=_keys(raw_files, *TABLE_ASSETS))
         on_progress(_INPUTS, "done")

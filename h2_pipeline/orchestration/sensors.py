@@ -15,7 +15,7 @@ from h2_pipeline.study.watching import Seen, look
 def changed_files(context: dg.SensorEvaluationContext, folder: ProjectFolder) -> dg.SensorResult:
     """Makes each scenario file a partition, and reruns the scenarios whose inputs have changed."""
     project = folder.project
-    register(context.instance, SCENARIOS, project.scenario_names())
+    register(project, context.instance, SCENARIOS, project.scenario_names())
     before = Seen.model_validate_json(context.cursor) if context.cursor else None
     changes = look(project, before)
     if changes is None:

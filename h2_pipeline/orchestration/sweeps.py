@@ -95,7 +95,7 @@ def _published(
 @dg.sensor(minimum_interval_seconds=15, default_status=dg.DefaultSensorStatus.RUNNING)
 def sweep_files(context: dg.SensorEvaluationContext, folder: ProjectFolder) -> dg.SkipReason:
     """Makes each file in `data_raw/sweeps/` a partition. A sweep can be long, so none starts unasked."""
-    register(context.instance, SWEEPS, sweep_names(folder.project))
+    register(folder.project, context.instance, SWEEPS, sweep_names(folder.project))
     return dg.SkipReason("The partitions are up to date.")
 
 

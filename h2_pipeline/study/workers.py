@@ -1,4 +1,9 @@
-"""Local processes for solves. Unlike a standard pool, one that dies costs only its own task."""
+"""Local processes for solves.
+
+A process that dies costs only its own task, a task can report progress, and leaving the pool ends a solve at
+once. The pools of the standard library and of loky fail every task when one process dies; Pebble's has no
+progress, and its processes share one channel, which one that is killed can leave locked.
+"""
 
 import multiprocessing
 import os
@@ -6,18 +11,24 @@ import pickle
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from itertools import islice
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection
 from multiprocessing.context import SpawnContext
 from multiprocessing.process import BaseProcess
-from typing import Any, Self, TypeVar, cast
+from queue import Empty, SimpleQueue
+from typing import Self, TypeVar
 
 from h2_pipeline.errors import RunError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Tell = Callable[[str], None]
+
+_TASKS_A_PROCESS = 2  # one to solve and one in hand, so that no process waits for the caller
+_WAKE_EVERY_SECONDS = 0.5  # on Windows, Ctrl-C does not end a wait
 
 
 class WorkerDiedError(RunError):
@@ -29,16 +40,28 @@ def usable_cores() -> int:
 
 
 class Workers:
-    """Leaving the `with` block, by Ctrl-C too, ends the processes at once, even in a solve."""
+    """Leaving the `with` block, by Ctrl-C too, ends the processes at once, even in a solve.
+
+    Each process has a thread that waits for it: Windows cannot wait for more than 63 in one call.
+    """
 
     def __init__(self, count: int | None = None) -> None:
         self._count = count or usable_cores()
+        self._threads = ThreadPoolExecutor(self._count)
         self._processes: dict[Connection, BaseProcess] = {}
+        self._idle: SimpleQueue[Connection] = SimpleQueue()
+        self._changing = threading.Lock()
+        self._is_open = True
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        with self._changing:
+            self._is_open = False
+            for process in self._processes.values():
+                process.kill()
+        self._threads.shutdown(cancel_futures=True)
         for connection in list(self._processes):
             self._end(connection)
 
@@ -49,47 +72,63 @@ class Workers:
         on_message: Callable[[Item, str], None] | None = None,
     ) -> Iterator[tuple[Item, Result | Exception]]:
         """Each item with the result of `task(item, tell)`, or its exception, as it finishes."""
-        waiting = iter(items)
-        busy: dict[Connection, Item] = {}
+        waiting, running = iter(items), 0
+        events: SimpleQueue[tuple[Item, str | Future]] = SimpleQueue()
 
-        def fill() -> None:
-            for item in islice(waiting, self._count - len(busy)):
-                connection = next((c for c in self._processes if c not in busy), None) or self._start()
-                busy[connection] = item
-                with suppress(OSError):  # a dead process shows when its answer is read
-                    connection.send((task, item))
+        def post(item: Item, event: str | Future) -> None:
+            events.put((item, event))
 
-        fill()
-        while busy:
-            connection = cast(Connection, wait(list(busy))[0])
-            kind, content = self._receive(connection)
-            if kind == "result":
-                item = busy.pop(connection)
-                fill()
-                yield item, content
+        while True:
+            for item in islice(waiting, _TASKS_A_PROCESS * self._count - running):
+                future = self._threads.submit(self._call, task, item, partial(post, item))
+                future.add_done_callback(partial(post, item))
+                running += 1
+            if not running:
+                return
+            try:
+                item, event = events.get(timeout=_WAKE_EVERY_SECONDS)
+            except Empty:
+                continue
+            if isinstance(event, Future):
+                running -= 1
+                yield item, event.result()
             elif on_message:
-                on_message(busy[connection], content)
+                on_message(item, event)
+
+    def _call(self, task: Callable[[Item, Tell], Result], item: Item, tell: Tell) -> Result | Exception:
+        try:
+            connection = self._idle.get_nowait()
+        except Empty:
+            connection = self._start()
+        try:
+            with suppress(OSError):  # a dead process shows when its answer is read
+                connection.send((task, item))
+            kind, content = connection.recv()
+            while kind == "message":
+                tell(content)
+                kind, content = connection.recv()
+        except (EOFError, OSError):
+            return WorkerDiedError(f"its process ended with code {self._end(connection)}; was memory short?")
+        self._idle.put(connection)
+        return content
 
     def _start(self) -> Connection:
-        context = _context()
-        ours, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs,))
-        process.start()
-        theirs.close()
-        self._processes[ours] = process
+        with self._changing:
+            if not self._is_open:
+                raise RunError("the solves were stopped")
+            context = _context()
+            ours, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(theirs,))
+            process.start()
+            theirs.close()
+            self._processes[ours] = process
         return ours
 
-    def _receive(self, connection: Connection) -> tuple[str, Any]:
-        try:
-            return connection.recv()
-        except (EOFError, OSError):
-            code = self._end(connection)
-            return "result", WorkerDiedError(f"its process ended with code {code}; was memory short?")
-
     def _end(self, connection: Connection) -> int | None:
-        process = self._processes.pop(connection)
-        process.kill()
-        process.join()
+        with self._changing:
+            process = self._processes.pop(connection)
+            process.kill()
+            process.join()
         connection.close()
         return process.exitcode
 
