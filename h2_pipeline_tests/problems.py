@@ -18,15 +18,17 @@ CASES = Path(__file__).parent / "cases"
 def case_problem(name, overrides=None, *, supply=None, demand=None):
     """A reference case, with dotted keys overridden and, if given, other sites.
 
-    Sites are `{name: (latitude, longitude, kg)}`, where kg is a number or `{year: kg}`.
+    Sites are `{name: (latitude, longitude, kg)}`, where kg is a number or `{year: kg}`. A fourth item
+    holds further columns, as `{"station_share": 0}`.
     """
     scenario = read_scenario(CASES / name / "scenario.yaml", overrides)
     years = scenario.settings.years
 
     def sites(side, amount, given):
+        if given is not None or getattr(scenario.settings, side).file is None:
+            return sites_from_rows(_rows(given or {}, amount), amount, years, scenario.path)
         file = scenario.named_file(f"{side}.file")
-        rows = read_sites(file, amount) if given is None else _rows(given, amount)
-        return sites_from_rows(rows, amount, years, file)
+        return sites_from_rows(read_sites(file, amount), amount, years, file)
 
     market = Market(sites("supply", "capacity_kg", supply), sites("demand", "demand_kg", demand))
     return Problem(scenario.settings, build_network(scenario, market, place_hubs(scenario, market.demand)))
@@ -41,9 +43,16 @@ def expected_range(name, gap):
 
 def _rows(sites, amount):
     rows = [
-        (site, latitude, longitude, year, value)
-        for site, (latitude, longitude, kg) in sites.items()
+        {
+            "site": site,
+            "latitude": latitude,
+            "longitude": longitude,
+            "year": year,
+            amount: value,
+            **dict(*more),
+        }
+        for site, (latitude, longitude, kg, *more) in sites.items()
         for year, value in (kg if isinstance(kg, dict) else {None: kg}).items()
     ]
-    frame = pd.DataFrame(rows, columns=["site", "latitude", "longitude", "year", amount])
-    return frame.astype({"year": "Int64"})
+    frame = pd.DataFrame(rows, columns=None if rows else ["site", "latitude", "longitude", "year", amount])
+    return frame.astype({"site": "str", "latitude": float, "longitude": float, "year": "Int64"})

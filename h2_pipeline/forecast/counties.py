@@ -26,7 +26,9 @@ class CountyData:
 
 def uses_counties(settings: Settings) -> bool:
     """False where site files give all supply and demand, so that no county data is needed."""
-    return None in (settings.supply.file, settings.demand.file) or settings.demand.match_total is not None
+    return (
+        settings.supply.by_county or settings.demand.file is None or settings.demand.match_total is not None
+    )
 
 
 class Atlas:

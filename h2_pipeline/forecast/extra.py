@@ -21,7 +21,7 @@ def with_extra(
     site_of = _sites_meant(list(rows["site"].unique()), list(known.index), atlas)
     for name, given in rows.groupby("site")[_AXES].first().iterrows():
         site = site_of[name]
-        if cause := _misplaced(site, given, known, is_plant=site in plants.index):
+        if cause := _misplaced(site, given, known):
             faults.add(file.path, f"site {name!r}", cause)
     for (site, _), own in rows.groupby([rows["site"].map(site_of), rows.get("series", rows["site"] == "")]):
         if own["site"].nunique() > 1 and (own["year"].isna().any() or own["year"].duplicated().any()):
@@ -50,9 +50,7 @@ def _sites_meant(names: list[str], known: list[str], atlas: Atlas | None) -> dic
     return {name: name if name in exact else first_known.get(identity(name), name) for name in names}
 
 
-def _misplaced(site: str, given: pd.Series, known: pd.DataFrame, *, is_plant: bool) -> str | None:
-    if is_plant:
-        return "is a supply site; give its demand another name, with a latitude and longitude"
+def _misplaced(site: str, given: pd.Series, known: pd.DataFrame) -> str | None:
     if given.isna().any():
         cause = "is not a known site, and a new one needs a latitude and longitude"
         return None if site in known.index else cause + suggestion(site, known.index)

@@ -21,7 +21,7 @@ def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Marke
     settings = scenario.settings
     atlas = _atlas(scenario, county_data)
     faults = Faults()
-    plant_counties: list[str] = []
+    plant_counties: dict[str, str] = {}
     extra: tuple[pd.DataFrame, TableFile] | None = None
     supply = demand = total_kg = None
     with faults.collecting():
@@ -30,7 +30,8 @@ def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Marke
         demand = _demand(scenario, atlas, plant_counties)
     with faults.collecting():
         if atlas and settings.demand.match_total:
-            matched = atlas.chosen("demand.match_total", settings.demand.match_total, plant_counties)
+            left_out = () if settings.demand.include_supply_sites else plant_counties
+            matched = atlas.chosen("demand.match_total", settings.demand.match_total, left_out)
             total_kg = _car_kg(scenario, atlas, "demand.match_total", matched).sum()
     with faults.collecting():
         if settings.demand.extra_file:
@@ -45,7 +46,7 @@ def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Marke
     if atlas:
         extra_names = extra[0]["site"].unique() if extra else ()
         scenario.refuse(far_namesakes(settings, atlas, supply.places, demand.places, extra_names))
-    if settings.supply.file is None:
+    if settings.supply.by_county:
         supply = Sites(supply.places, supply.kg * demand.kg.sum() * (1 + (settings.supply.margin or 0)))
     return Market(supply, demand)
 
@@ -54,39 +55,47 @@ def _atlas(scenario: Scenario, data: CountyData | None) -> Atlas | None:
     if not uses_counties(scenario.settings):
         return None
     if data is None or data.counties.empty:
-        key = "demand" if scenario.settings.supply.file else "supply"
+        key = "supply" if scenario.settings.supply.by_county else "demand"
         cause = "is chosen by county, but data_raw/counties lists none; give a site `file` instead"
         raise InputError(scenario.fault(key, cause))
     return Atlas(scenario, data)
 
 
-def _supply(scenario: Scenario, atlas: Atlas | None) -> tuple[Sites, list[str]]:
-    """The plants and their counties. Plants chosen by county hold their share of supply in place of kg."""
+def _supply(scenario: Scenario, atlas: Atlas | None) -> tuple[Sites, dict[str, str]]:
+    """The supply sites, and their names by county. Those chosen by county hold shares in place of kg."""
     choice, years = scenario.settings.supply, scenario.settings.years
+    if not choice.file and not choice.by_county:
+        nowhere = pd.DataFrame(index=pd.Index([], dtype="str", name="site"))
+        return Sites(nowhere.reindex(columns=["latitude", "longitude"]), nowhere.reindex(columns=years)), {}
     if choice.file or atlas is None:
         plants = _from_file(scenario, "supply", "capacity_kg")
-        return plants, _counties_among(plants.places, atlas) if atlas else []
+        return plants, _counties_among(plants.places, atlas) if atlas else {}
     counties = atlas.chosen("supply", choice)
     weights = list(choice.counties.values()) if isinstance(choice.counties, dict) else [1.0] * len(counties)
     shares = np.outer(weights, np.ones(len(years))) / sum(weights)
-    return _at_counties(atlas, pd.DataFrame(shares, index=counties, columns=years)), counties
+    return _at_counties(atlas, pd.DataFrame(shares, index=counties, columns=years), {}), atlas.names[
+        counties
+    ].to_dict()
 
 
-def _counties_among(places: pd.DataFrame, atlas: Atlas) -> list[str]:
+def _counties_among(places: pd.DataFrame, atlas: Atlas) -> dict[str, str]:
     """A name alone does not make a site a county: Houston is far from Houston County."""
     found = {fips: site for site in places.index if (fips := atlas.find(site))}
-    return [fips for fips, site in found.items() if same_place(places.loc[site], atlas.places.loc[fips])]
+    return {
+        fips: site for fips, site in found.items() if same_place(places.loc[site], atlas.places.loc[fips])
+    }
 
 
-def _demand(scenario: Scenario, atlas: Atlas | None, plant_counties: list[str]) -> Sites:
+def _demand(scenario: Scenario, atlas: Atlas | None, plant_counties: dict[str, str]) -> Sites:
     choice = scenario.settings.demand
     if choice.file or atlas is None:
         return _from_file(scenario, "demand", "demand_kg")
-    counties = atlas.chosen("demand", choice, plant_counties)
-    if both := [atlas.names[fips] for fips in counties if fips in plant_counties]:
-        cause = "is a supply site too; leave it out, or put its demand in extra_file under another name"
+    left_out = () if choice.include_supply_sites else plant_counties
+    counties = atlas.chosen("demand", choice, left_out)
+    if both := [atlas.names[fips] for fips in counties if fips in left_out]:
+        cause = "is a supply site too; leave it out, or set demand.include_supply_sites: true"
         raise InputError(*(scenario.fault("demand.counties", f"{name!r} {cause}") for name in both))
-    return _at_counties(atlas, _car_kg(scenario, atlas, "demand", counties))
+    return _at_counties(atlas, _car_kg(scenario, atlas, "demand", counties), plant_counties)
 
 
 def _scaled(scenario: Scenario, demand: Sites, total_kg: pd.Series | None) -> Sites:
@@ -109,7 +118,8 @@ def _from_file(scenario: Scenario, key: str, amount: Literal["demand_kg", "capac
     return sites_from_rows(read_sites(file, amount), amount, scenario.settings.years, file)
 
 
-def _at_counties(atlas: Atlas, kg: pd.DataFrame) -> Sites:
-    names = pd.Index(atlas.names[kg.index], name="site")
+def _at_counties(atlas: Atlas, kg: pd.DataFrame, own_names: dict[str, str]) -> Sites:
+    """A county that the supply file spells its own way keeps that name, so that it is one site."""
+    names = pd.Index([own_names.get(fips, atlas.names[fips]) for fips in kg.index], name="site")
     places = atlas.places.loc[kg.index].set_axis(names)
     return Sites(places.sort_index(), kg.set_axis(names).rename_axis(columns=None).sort_index())

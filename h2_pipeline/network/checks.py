@@ -6,10 +6,14 @@ import pandas as pd
 
 from h2_pipeline import limits
 from h2_pipeline.errors import suggestion
+from h2_pipeline.forecast import Market
+from h2_pipeline.network.geometry import geodesic_km
 from h2_pipeline.network.lines import named_lines
 from h2_pipeline.network.model import Network
 from h2_pipeline.scenario import Settings
 from h2_pipeline.scenario.origins import Found
+
+_ONE_SITE_KM = 50  # a plant at the edge of a county is still that county
 
 
 def check_ends(roles: Mapping[str, str], one_end: str, other_end: str, *, corridor: bool) -> list[str]:
@@ -19,22 +23,32 @@ def check_ends(roles: Mapping[str, str], one_end: str, other_end: str, *, corrid
     if one_end == other_end:
         return [f"both ends are {one_end!r}"]
     if corridor and roles[one_end] == roles[other_end] == "supply":
-        return [f"{one_end!r} and {other_end!r} are both supply sites, and nothing flows into one"]
+        return [
+            f"{one_end!r} and {other_end!r} are both supply sites, and nothing flows into one without demand"
+        ]
     return []
 
 
 def shared_names(sites: pd.DataFrame) -> Found:
     for site in sites.index[sites.index.duplicated()].unique():
         roles = list(sites.loc[[site], "role"])
-        key = "hubs" if "hub" in roles else "demand"
-        yield key, f"{site!r} names both a {roles[0]} site and a {roles[1]} site; rename one"
+        yield "hubs", f"{site!r} names both a {roles[0]} site and a {roles[1]} site; rename one"
+
+
+def namesakes_apart(market: Market) -> Found:
+    supply, demand = market.supply.places, market.demand.places
+    shared = supply.index.intersection(demand.index)
+    for site, km in zip(shared, geodesic_km(supply.loc[shared], demand.loc[shared]), strict=True):
+        if km > _ONE_SITE_KM:
+            both = f"{site!r} names both a supply site and a demand site {km:,.0f} km from it"
+            yield "demand", f"{both}; give it one place, or rename one"
 
 
 def oversize(settings: Settings, sites: pd.DataFrame, corridors: int = 0) -> Found:
     """Estimated from counts alone, so that a model too large to build is refused before it is."""
     supply, hubs, demand = ((sites["role"] == role).sum() for role in ("supply", "hub", "demand"))
-    terminals = len(set(settings.trunk.terminals)) if settings.network == "trunk" else 0
-    truck_routes = demand if hubs else (supply + terminals) * demand
+    terminals = settings.trunk.terminals if settings.network == "trunk" else ()
+    truck_routes = demand if hubs else (sites["produces"] | sites.index.isin(terminals)).sum() * demand
     pipe_routes = corridors if settings.network == "trunk" else truck_routes + supply * hubs
     per_pipe = 1 + len(settings.pipeline.resolved_sizes())
     variables = (truck_routes * len(settings.trucks) + pipe_routes * per_pipe) * len(settings.years)

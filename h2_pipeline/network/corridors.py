@@ -1,6 +1,6 @@
 """Corridors for a trunk network whose planner gave none."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import combinations
 
 import numpy as np
@@ -13,21 +13,25 @@ _FEWEST_IN_TIER = 3
 _NEAREST = 2
 
 
-def propose_corridors(market: Market) -> list[tuple[str, str]]:
+def propose_corridors(market: Market, plant_sites: Collection[str] = ()) -> list[tuple[str, str]]:
     """Delaunay neighbours among all demand sites, and again among ever fewer of the largest.
 
     Neighbours alone would make a line between two cities zigzag through every village, and each leg counts
     against the build limits. In every tier a plant is linked to its neighbours and to its nearest sites.
     """
     total_kg = market.demand.kg.sum(axis=1).sort_index().sort_values(ascending=False, kind="stable")
-    demand, plants = market.demand.places.loc[total_kg.index], market.supply.places.sort_index()
+    demand = market.demand.places.loc[total_kg.index]
+    places = demand.combine_first(market.supply.places)
+    producing = places.loc[sorted({*market.supply.places.index, *plant_sites})]
     flat_map = FlatMap(demand)
-    demand_km, plant_km = flat_map.to_km(demand), flat_map.to_km(plants)
+    demand_km = flat_map.to_km(demand)
     corridors = set()
     for count in _tier_sizes(len(demand)):
         tier_km = demand_km[:count]
         corridors |= {(demand.index[a], demand.index[b]) for a, b in _neighbours(tier_km)}
-        corridors |= {(plants.index[a], demand.index[b]) for a, b in _plant_links(plant_km, tier_km)}
+        plants = producing.drop(demand.index[:count], errors="ignore")
+        links = _plant_links(flat_map.to_km(plants), tier_km) if len(plants) else set()
+        corridors |= {(plants.index[a], demand.index[b]) for a, b in links}
     return sorted(corridors)
 
 

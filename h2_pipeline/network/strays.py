@@ -17,6 +17,8 @@ def stray_sites(sites: pd.DataFrame) -> Found:
     """Each file can be consistent by itself, so only holding supply against demand shows this."""
     supply, hubs, demand = (sites[sites["role"] == role] for role in ("supply", "hub", "demand"))
     yield from _strays("hubs", hubs, "demand", demand)
+    if supply.empty:
+        return
     # Where a whole file is wrong each side strays from the other, and one fault says so.
     yield from list(_strays("demand", demand, "supply", supply)) or _strays(
         "supply", supply, "demand", demand
@@ -30,7 +32,7 @@ def mirrored_file(settings: Settings, sites: pd.DataFrame) -> Found:
     """
     supply, demand = (_degrees(sites[sites["role"] == role]) for role in ("supply", "demand"))
     for key, own, other in (("demand", demand, supply), ("supply", supply, demand)):
-        if settings.lengths_file or (own[:, 1] < 0).any() or (other[:, 1] >= 0).any():
+        if settings.lengths_file or not len(supply) or (own[:, 1] < 0).any() or (other[:, 1] >= 0).any():
             continue
         away_km, near_km = (np.median(nearest_km(degrees, other)) for degrees in (own, own * [1, -1]))
         if away_km > _MIRRORED_KM and near_km * _NEARER < away_km:
@@ -44,7 +46,7 @@ def mirrored_file(settings: Settings, sites: pd.DataFrame) -> Found:
 def counties_overseas(settings: Settings, sites: pd.DataFrame) -> Found:
     """A study of another region that gave one site file, and still inherits the other side's counties."""
     by_county = [key for key in ("supply", "demand") if getattr(settings, key).file is None]
-    if len(by_county) == 1:
+    if len(by_county) == 1 and (sites["role"] == "supply").any():
         supply, demand = (_degrees(sites[sites["role"] == role]) for role in ("supply", "demand"))
         if (apart_km := nearest_km(supply, demand).min()) > _OVERSEAS_KM:
             cause = f"its counties are {apart_km:,.0f} km from the sites of the file; give it a `file` too"

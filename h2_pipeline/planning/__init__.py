@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 from h2_pipeline.planning.audit import audit_plan
 from h2_pipeline.planning.plan import COST_COMPONENTS, PENALTY_COMPONENTS, NoPlanError, Plan
-from h2_pipeline.planning.problem import MODEL_VERSION, Problem, Start
+from h2_pipeline.planning.problem import MODEL_VERSION, FacilityStart, Problem, Start
 
 __all__ = [
     "COST_COMPONENTS",
     "MODEL_VERSION",
     "PENALTY_COMPONENTS",
+    "FacilityStart",
     "NoPlanError",
     "Plan",
     "Problem",

@@ -1,6 +1,7 @@
 """The answer to a `Problem`, and how good it is proven to be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import pandas as pd
@@ -28,8 +29,38 @@ COST_COMPONENTS = (
     "imbalance",
     "salvage",
     "offtake",
+    "production",
+    "plant_capital",
+    "plant_maintenance",
+    "terminal_capital",
+    "terminal_maintenance",
+    "truck_maintenance",
+    "station",
 )
 PENALTY_COMPONENTS = ("loss", "co2", "imbalance")  # counted in the LCOH, but not money paid for transport
+FACILITY_COLUMNS = {
+    "kind": "str",
+    "name": "str",
+    "site": "str",
+    "size": "str",
+    "count": "int64",
+    "capacity_kg": "float64",
+    "start_year": "Int64",
+    "open_year": "Int64",
+    "last_year": "int64",
+    "existing": "bool",
+}
+PRODUCTION_COLUMNS = {
+    "year": "int64",
+    "site": "str",
+    "source": "str",
+    "produced_kg": "float64",
+    "co2_kg": "float64",
+}
+
+
+def _no_rows(columns: dict[str, str]) -> pd.DataFrame:
+    return pd.DataFrame(columns=list(columns)).astype(columns)
 
 
 class NoPlanError(Exception):
@@ -57,19 +88,21 @@ class Plan:
     unmet_kg: float  # over all years, not discounted
     build_seconds: float
     solver_seconds: float
-    # year, origin, destination, mode, distance_km, shipped_kg, lost_kg, co2_kg; only routes in use
+    # year, origin, destination, mode, distance_km, shipped_kg, lost_kg, co2_kg; only routes in use.
+    # A terminal's CO2 stands with its trucks; that of compression is shared by kg among a site's pipelines
     flows: pd.DataFrame
     # origin, destination, size, length_km, start_year, open_year, last_year (may lie past the horizon),
     # capacity_kg_per_year, existing; an existing line has no start_year or open_year (nullable Int64)
     pipelines: pd.DataFrame
     # year, mode, bought, retired, in_service; every year and type. `retired` served last in the year before
     fleet: pd.DataFrame
-    # year, component, cost_usd, present_value_usd; every year and component (`offtake` only with buyers).
+    # year, component, cost_usd, present_value_usd; every year and component, but `offtake` and those after
+    # it only where the scenario has such a buyer, price or facility.
     # Salvage stands in the year that its asset is paid for
     costs: pd.DataFrame
     # year, site, demand_kg, delivered_kg (demand - shortage), shortage_kg, surplus_kg; every demand site
     balances: pd.DataFrame
-    # site, role, latitude, longitude, hub
+    # site, role, latitude, longitude, hub, produces
     sites: pd.DataFrame
     # year, buyer, site, sold_kg, revenue_usd; every year and buyer
     offtake: pd.DataFrame
@@ -77,3 +110,8 @@ class Plan:
     unmet: pd.DataFrame
     stop_reason: str | None = None  # a key of STOP_REASONS; None in a record that does not say
     accelerators: str | None = None  # those that ran, between commas
+    # A row for each start and each existing entry. A terminal's name is its truck type, and `capacity_kg`
+    # is that of one unit; existing units have no start_year or open_year
+    facilities: pd.DataFrame = field(default_factory=partial(_no_rows, FACILITY_COLUMNS))
+    # Only where something is made. `source` is `supply` or a plant's name
+    production: pd.DataFrame = field(default_factory=partial(_no_rows, PRODUCTION_COLUMNS))

@@ -17,6 +17,15 @@ class Start(NamedTuple):
     start_year: int
 
 
+class FacilityStart(NamedTuple):
+    kind: str  # `plant` or `terminal`
+    name: str  # of the plant, or of the terminal's truck type
+    site: str
+    size: str
+    count: int  # type: ignore[assignment]  # hides `tuple.count`
+    start_year: int
+
+
 @dataclass(frozen=True)
 class Problem:
     settings: Settings  # with numbers in place of `from_data`
@@ -24,3 +33,5 @@ class Problem:
     # A stress test: exactly these pipelines are started and no others, whatever the build limits and
     # the required and forbidden lines say.
     fixed_starts: tuple[Start, ...] | None = None
+    # Wherever `fixed_starts` is given, exactly these plants and terminals are started too.
+    fixed_facilities: tuple[FacilityStart, ...] = ()

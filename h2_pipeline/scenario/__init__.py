@@ -5,12 +5,13 @@ from h2_pipeline.scenario.catalogue import find_scenario, scenario_names
 from h2_pipeline.scenario.loading import Scenario, read_scenario
 from h2_pipeline.scenario.origins import Origin
 from h2_pipeline.scenario.schema import json_schema
-from h2_pipeline.scenario.settings import PIPELINE, Settings
+from h2_pipeline.scenario.settings import PIPELINE, SUPPLY, Settings
 from h2_pipeline.scenario.values import FROM_DATA, by_year
 
 __all__ = [
     "FROM_DATA",
     "PIPELINE",
+    "SUPPLY",
     "Origin",
     "Scenario",
     "Settings",

@@ -19,13 +19,18 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
     left_out = {*idle_keys(data), ("prices",), *((key,) for key in NOT_INHERITED)}
     rows = []
     for key, value in leaves(data):
-        switched_off = key[0] == "printed_equations" and not value
+        switched_off = not value and (key[0] == "printed_equations" or _is_unused(key, scenario))
         if value in ((), {}) or switched_off or not left_out.isdisjoint({key[:1], key[:2]}):
             continue
         origin = scenario.origins.get(key, Origin(scenario.path, source="the default"))
         source = origin.source or f"set in {_file_name(origin)}"
         rows.append((".".join(key), _as_text(value), _description(key), origin.basis, source))
     return pd.DataFrame(rows, columns=["key", "value", "unit_note", "basis", "source"], dtype="str")
+
+
+def _is_unused(key: KeyPath, scenario: Scenario) -> bool:
+    """A cost or an emission that is zero unless given adds no row. How hubs are found always counts."""
+    return key not in scenario.origins and key[0] != "hubs"
 
 
 def _file_name(origin: Origin) -> str:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from h2_pipeline.scenario.facilities import STANDARD_SIZE, Facility
 from h2_pipeline.scenario.section import Section
 from h2_pipeline.scenario.values import (
     Amount,
@@ -18,8 +19,6 @@ from h2_pipeline.scenario.values import (
     Series,
     Year,
 )
-
-STANDARD_SIZE = "standard"
 
 
 class SizeOverrides(Section):
@@ -87,11 +86,13 @@ class Pipeline(Size):
     max_under_construction: Count | None = None
     """Most pipelines being built in one year; null for no limit."""
     conditioning_usd_per_kg: Series
-    """Compression, $/kg leaving a supply site by pipeline."""
+    """Compression, $/kg that a producing site sends by pipeline beyond what reaches it."""
     loss_per_1000km: BelowOne
     """Share of the flow lost in 1,000 km."""
     co2_kg_per_kg: Series
-    """kg of CO2 per kg leaving a supply site by pipeline."""
+    """kg of CO2 per kg so compressed."""
+    station_usd_per_kg: Series = 0.0
+    """Dispensing, $/kg that came by pipeline or was made at the site."""
     sizes: dict[Name, SizeOverrides] = Field(default_factory=dict)
     """Sizes by name, each overriding the values above. Without it there is one, `standard`."""
     existing: tuple[ExistingLine, ...] = ()
@@ -146,5 +147,11 @@ class Truck(Section):
     """kg of CO2 per litre of fuel."""
     co2_kg_per_kg: Series
     """kg of CO2 per kg shipped, beyond the fuel's."""
+    maintenance_usd_per_km: Series = 0.0
+    """Upkeep, $/km driven, out and back."""
+    station_usd_per_kg: Series = 0.0
+    """Dispensing, $/kg that came by this type of truck."""
     existing: tuple[ExistingTrucks, ...] = ()
     """Trucks already owned."""
+    terminal: Facility | None = None
+    """The liquefier or filling terminal that this type needs wherever it loads. Its keys are a plant's."""

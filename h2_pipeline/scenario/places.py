@@ -2,11 +2,14 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Discriminator, Field, StrictFloat, Tag
+from pydantic import AfterValidator, Discriminator, Field, StrictBool, StrictFloat, Tag
 
 from h2_pipeline.scenario.section import Section
 from h2_pipeline.scenario.table_keys import RouteFile, SiteFile, SiteKeys
 from h2_pipeline.scenario.values import (
+    LIST_TAG,
+    MAP_TAG,
+    TEXT_TAG,
     Amount,
     Lifetime,
     Name,
@@ -18,12 +21,9 @@ from h2_pipeline.scenario.values import (
     ShareSeries,
 )
 
-# Tags of union branches. They start with "<" so that fault messages can leave them out of a key's path.
-BRANCH_TAGS = _TEXT, _LIST, _MAP = "<text>", "<list>", "<map>"
-
 
 def _shape(value: Any) -> str:
-    return _TEXT if isinstance(value, str) else _MAP if isinstance(value, dict | Section) else _LIST
+    return TEXT_TAG if isinstance(value, str) else MAP_TAG if isinstance(value, dict | Section) else LIST_TAG
 
 
 def _summing_to_one(shares: dict[str, float]) -> dict[str, float]:
@@ -38,17 +38,17 @@ def _plausible_margin(margin: float) -> float:
     return margin
 
 
-_AllCounties = Annotated[Literal["all"], Tag(_TEXT)]
-_CountyList = Annotated[tuple[Name, ...], Field(min_length=1), Tag(_LIST)]
-_CountyShares = Annotated[dict[Name, Share], AfterValidator(_summing_to_one), Tag(_MAP)]
+_AllCounties = Annotated[Literal["all"], Tag(TEXT_TAG)]
+_CountyList = Annotated[tuple[Name, ...], Field(min_length=1), Tag(LIST_TAG)]
+_CountyShares = Annotated[dict[Name, Share], AfterValidator(_summing_to_one), Tag(MAP_TAG)]
 _BY_SHAPE = Discriminator(
     _shape, custom_error_type="shape", custom_error_message="expected a list such as [a, b], not a map"
 )
 _FILE_SHAPE = Discriminator(
-    lambda value: _MAP if isinstance(value, dict | Section) else _TEXT,
+    lambda value: MAP_TAG if isinstance(value, dict | Section) else TEXT_TAG,
 )
-_Path = Annotated[Name, Tag(_TEXT)]
-_RouteKeys = Annotated[RouteFile, Tag(_MAP)]
+_Path = Annotated[Name, Tag(TEXT_TAG)]
+_RouteKeys = Annotated[RouteFile, Tag(MAP_TAG)]
 LengthsFile = Annotated[_Path | _RouteKeys, _FILE_SHAPE]
 
 
@@ -71,11 +71,21 @@ class Supply(SiteKeys, _CountyRule):
     """`{county: share}` with shares that sum to 1; a list, or `all`, shares equally."""
     margin: Annotated[Amount, AfterValidator(_plausible_margin)] | None = None
     """With counties or regions: total capacity is total demand times (1 + margin)."""
+    production_usd_per_kg: Series = 0.0
+    """Cost of making hydrogen, $/kg, at each site whose row in the file gives none."""
+    production_co2_kg_per_kg: Series = 0.0
+    """kg of CO2 per kg made, at each site whose row in the file gives none."""
+
+    @property
+    def by_county(self) -> bool:
+        return self.counties is not None or self.regions is not None
 
 
 class Demand(SiteKeys, CountyChoice):
     file: Name | None = None
     """A site file of demands."""
+    include_supply_sites: StrictBool = False
+    """Let a county that is a supply site have demand too."""
     population_method: Literal["county_trends", "state_rate"] = "county_trends"
     """`county_trends`, reconciled to regional projections, or the paper's one `state_rate`."""
     projection: Literal["low", "mid", "high"] = "mid"
@@ -94,7 +104,7 @@ class Demand(SiteKeys, CountyChoice):
     """Scale each year's demand to the total of these other counties."""
     scale: Series = 1.0
     """Multiplies the demand of the file or the forecast, but not `extra_file`."""
-    extra_file: Annotated[_Path | Annotated[SiteFile, Tag(_MAP)], _FILE_SHAPE] | None = None
+    extra_file: Annotated[_Path | Annotated[SiteFile, Tag(MAP_TAG)], _FILE_SHAPE] | None = None
     """A site file of further demand (heavy trucks, industry), added last. A path, or `{file, unit, ...}`."""
 
 
@@ -117,9 +127,9 @@ class Hubs(Section):
 
 
 class Trunk(Section):
-    corridors: Annotated[_Path | _RouteKeys | Annotated[tuple[Pair, ...], Tag(_LIST)], _BY_SHAPE] | None = (
-        None
-    )
+    corridors: (
+        Annotated[_Path | _RouteKeys | Annotated[tuple[Pair, ...], Tag(LIST_TAG)], _BY_SHAPE] | None
+    ) = None
     """Where pipelines may run: a list of `[site, site]`, or a route file. Without it they are proposed."""
     terminals: tuple[Name, ...] = ()
     """Demand sites from which trucks may leave."""
@@ -131,7 +141,7 @@ class Buyer(Section):
     limit_kg_per_year: Series
     """The most that it takes, kg a year."""
     price_usd_per_kg: Series
-    """What it pays towards transport, $/kg: its price less the cost of making the hydrogen."""
+    """What it pays, $/kg; where production has no price, less the cost of making the hydrogen."""
 
 
 DetourFactor = Annotated[Positive, Field(ge=1, le=10)]

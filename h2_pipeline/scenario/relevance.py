@@ -27,6 +27,12 @@ def idle_keys(data: dict[str, Any]) -> dict[KeyPath, Idle]:
     if value_at(data, ("supply", "file")) is not None:
         idle["supply", "margin"] = Idle(("supply", "file"), "supply by counties or regions")
     if not from_population(data):
-        for key in (*CAR_KEYS, "population_method", "projection", "vehicle_life_years"):
+        for key in (
+            *CAR_KEYS,
+            "population_method",
+            "projection",
+            "vehicle_life_years",
+            "include_supply_sites",
+        ):
             idle["demand", key] = Idle(("demand", "file"), "demand by counties or regions")
     return idle

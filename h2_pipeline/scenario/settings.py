@@ -8,16 +8,24 @@ from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_va
 
 from h2_pipeline import limits
 from h2_pipeline.scenario.equipment import Pipeline, Truck
+from h2_pipeline.scenario.facilities import Facility, Plant
 from h2_pipeline.scenario.places import Buyer, Demand, DetourFactor, Hubs, LengthsFile, Supply, Trunk
 from h2_pipeline.scenario.section import Section
 from h2_pipeline.scenario.values import BelowOne, Ceiling, Name, Positive, Series, Year, Yearly, is_by_site
 
 PIPELINE = "pipeline"  # the one mode that is not a truck type
+SUPPLY = "supply"  # the one source of hydrogen that is not a plant
 
 
 def _not_pipeline(name: str) -> str:
     if name.casefold() == PIPELINE:
         raise ValueError(f"a truck type cannot be called {name!r}: results use that name")
+    return name
+
+
+def _not_supply(name: str) -> str:
+    if name.casefold() == SUPPLY:
+        raise ValueError(f"a plant cannot be called {name!r}: results use that name")
     return name
 
 
@@ -105,6 +113,8 @@ class Settings(Section):
     """First year of the plan; money is discounted to it."""
     last_year: Year
     """Last year of the plan, included."""
+    dollar_year: Year | None = None
+    """The year whose dollars the scenario is in. Prices `from_data` are brought to it by the price index."""
     discount_rate: BelowOne
     """Real discount rate a year, as a share."""
     salvage: StrictBool
@@ -113,10 +123,14 @@ class Settings(Section):
     """Which routes are candidates."""
     detour_factor: DetourFactor = 1.0
     """A route's length over the geodesic between its ends."""
+    road_detour_factor: DetourFactor | None = None
+    """The same for trucks; without it, `detour_factor`."""
     lengths_file: LengthsFile | None = None
     """A route file of true lengths, which replace the computed ones. A path, or `{file, unit, ...}`."""
-    supply: Supply
-    """Where hydrogen is made."""
+    supply: Supply = Supply()
+    """Where hydrogen is made already. With `plants` there need be none."""
+    plants: dict[Annotated[Name, AfterValidator(_not_supply)], Plant] = Field(default_factory=dict)
+    """Kinds of plant that may be built, by any name."""
     demand: Demand
     """Where hydrogen is wanted."""
     hubs: Hubs | None = None
@@ -135,6 +149,8 @@ class Settings(Section):
     """Costs that are counted but not paid to a supplier."""
     co2_ceiling_kg_per_site: Ceiling | None = None
     """Most CO2 of the routes that end at a demand site, kg a year: for all sites, or `{site: ceiling}`."""
+    co2_cap_kg: Series | None = None
+    """Most CO2 of the whole chain, kg a year."""
     printed_equations: PrintedEquations = PrintedEquations()
     """The paper's equations as printed, in place of the corrected ones. For replication only."""
     solver: Solver = Solver()
@@ -153,7 +169,7 @@ class Settings(Section):
             raise ValueError(f"the horizon is longer than the limit of {limits.YEARS} years")
         return last_year
 
-    @field_validator("trucks", "offtake")
+    @field_validator("trucks", "offtake", "plants")
     @classmethod
     def _in_order_of_name(cls, entries: dict[str, Any]) -> dict[str, Any]:
         return dict(sorted(entries.items()))
@@ -161,6 +177,17 @@ class Settings(Section):
     @property
     def years(self) -> np.ndarray:
         return np.arange(self.first_year, self.last_year + 1)
+
+    @property
+    def terminals(self) -> dict[str, Facility]:
+        """By truck type, for those that need one."""
+        return {name: truck.terminal for name, truck in self.trucks.items() if truck.terminal is not None}
+
+    @property
+    def facilities(self) -> dict[str, Facility]:
+        """Plants and terminals, by their dotted keys."""
+        terminals = {f"trucks.{name}.terminal": terminal for name, terminal in self.terminals.items()}
+        return {**{f"plants.{name}": plant for name, plant in self.plants.items()}, **terminals}
 
     def co2_ceiling(self, site: str) -> Yearly | None:
         """The ceiling of one demand site; None where it has none."""

@@ -8,12 +8,13 @@ from pydantic_core import ErrorDetails
 
 from h2_pipeline.errors import suggestion
 from h2_pipeline.scenario.declarations import declared_keys, shape_at
+from h2_pipeline.scenario.facilities import UnitSize
 from h2_pipeline.scenario.inheritance import value_at
 from h2_pipeline.scenario.origins import Found
-from h2_pipeline.scenario.places import BRANCH_TAGS
 from h2_pipeline.scenario.relevance import CAR_KEYS, from_population
 from h2_pipeline.scenario.settings import Settings
 from h2_pipeline.scenario.table_keys import READING_KEYS
+from h2_pipeline.scenario.values import BRANCH_TAGS
 from h2_pipeline.sources.yaml_files import KeyPath
 
 _EXPECTED = {
@@ -60,6 +61,9 @@ def _single_keys(errors: list[ErrorDetails], data: dict[str, Any]) -> Found:
 
 def _between_keys(data: dict[str, Any]) -> Found:
     """Read from the raw keys, since pydantic would skip these rules once any key of a section is wrong."""
+    if "supply" not in data and not data.get("plants"):
+        yield "supply", "is missing"
+    yield from _incomplete_sizes(data)
     for path, choices in _CHOICES.items():
         if not isinstance(section := value_at(data, path), dict):
             continue
@@ -83,6 +87,28 @@ def _between_keys(data: dict[str, Any]) -> Found:
         yield "network", "a network of hubs needs hubs.count or hubs.sites"
 
 
+def _incomplete_sizes(data: dict[str, Any]) -> Found:
+    """Each key of a unit is given by the facility, or by every one of its sizes."""
+    facilities: dict[str, Any] = {
+        f"plants.{name}": plant for name, plant in _sections(data.get("plants")).items()
+    }
+    for name, truck in _sections(data.get("trucks")).items():
+        facilities[f"trucks.{name}.terminal"] = truck.get("terminal")
+    for key, facility in _sections(facilities).items():
+        sizes = {f"{key}.sizes.{name}": size for name, size in _sections(facility.get("sizes")).items()}
+        for where, size in (sizes or {key: {}}).items():
+            lacking = [name for name in UnitSize.model_fields if name not in facility and name not in size]
+            if len(lacking) == 1:
+                yield f"{where}.{lacking[0]}", "is missing"
+            elif lacking:
+                yield where, f"lacks {', '.join(lacking)}"
+
+
+def _sections(entries: Any) -> dict[str, dict[str, Any]]:
+    named = entries.items() if isinstance(entries, dict) else ()
+    return {name: entry for name, entry in named if isinstance(entry, dict)}
+
+
 def _path(error: ErrorDetails) -> KeyPath:
     return tuple(str(step) for step in error["loc"] if step not in (*BRANCH_TAGS, "[key]"))
 
@@ -91,7 +117,7 @@ def _cause(error: ErrorDetails, data: dict[str, Any]) -> str:
     kind, path, found = error["type"], _path(error), error["input"]
     if kind == "extra_forbidden":
         return "unknown key" + _key_meant(path)
-    if kind == "literal_error" and path[-1] == "counties":
+    if kind == "literal_error" and path[-1] in ("counties", "sites"):
         return f"expected `all` or a list, as in [{found!s:.60}]"
     if kind == "missing":
         return _EXPECTED["too_long"] if path[-1].isdigit() else "is missing"

@@ -1,7 +1,7 @@
 """The kinds of value that a scenario key can hold."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Integral, Real
 from typing import Annotated, Any, Final, Literal
 
@@ -12,6 +12,8 @@ FROM_DATA: Final = "from_data"
 LARGEST_NUMBER = 1e15  # solvers take numbers not far above this for infinity
 
 Yearly = float | dict[int, float]
+# Tags of union branches. They start with "<" so that fault messages can leave them out of a key's path.
+BRANCH_TAGS = TEXT_TAG, LIST_TAG, MAP_TAG = "<text>", "<list>", "<map>"
 
 
 def by_year(value: Yearly | str, years: Sequence[int] | np.ndarray) -> np.ndarray:
@@ -24,12 +26,16 @@ def by_year(value: Yearly | str, years: Sequence[int] | np.ndarray) -> np.ndarra
     return np.full(len(years), float(value))
 
 
-def _amount(value: Any) -> float:
+def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ValueError(f"expected a number, without quotes, commas or units; found {value!r:.60}")
     if value < -LARGEST_NUMBER or not value <= LARGEST_NUMBER:  # NaN fails every comparison
         raise ValueError(f"must be a finite number below {LARGEST_NUMBER:g}; found {value!r:.60}")
-    if value < 0:
+    return float(value)
+
+
+def _amount(value: Any) -> float:
+    if _number(value) < 0:
         raise ValueError(f"must not be negative; found {value}")
     return float(value)
 
@@ -68,22 +74,26 @@ def _year(value: Any) -> int:
     return int(value)
 
 
-def _yearly(value: Any) -> Yearly:
+def _yearly(value: Any, *, each: Callable[[Any], float] = _amount) -> Yearly:
     if not isinstance(value, dict):
-        return _amount(value)
+        return each(value)
     if not value:
         raise ValueError("a {year: value} map needs at least one year")
     for key in value:
         if not _is_year(key):
             raise ValueError(f"expected a number or a {{year: value}} map; {key!r} is not a year")
-    return {int(year): _in_year(year, value[year]) for year in sorted(value, key=int)}
+    return {int(year): _in_year(year, value[year], each) for year in sorted(value, key=int)}
 
 
-def _in_year(year: Any, value: Any) -> float:
+def _in_year(year: Any, value: Any, each: Callable[[Any], float]) -> float:
     try:
-        return _amount(value)
+        return each(value)
     except ValueError as error:
         raise ValueError(f"in {year}: {error}") from None
+
+
+def _signed_yearly(value: Any) -> Yearly:
+    return _yearly(value, each=_number)
 
 
 def _yearly_share(value: Any) -> Yearly:
@@ -122,6 +132,7 @@ def _ceiling(value: Any) -> Yearly | dict[str, Yearly]:
 _NUMBER = {"type": "number", "minimum": 0}
 _YEAR_MAP = {"type": "object", "propertyNames": {"pattern": "^[0-9]{4}$"}, "additionalProperties": _NUMBER}
 _YEARLY = {"anyOf": [_NUMBER, _YEAR_MAP]}
+_SIGNED_YEARLY = {"anyOf": [{"type": "number"}, _YEAR_MAP | {"additionalProperties": {"type": "number"}}]}
 _YEARLY_OR_NULL = {"anyOf": [_NUMBER, _YEAR_MAP, {"type": "null"}]}
 _AS_IT_IS = PlainSerializer(lambda value: value)
 
@@ -137,6 +148,7 @@ Year = Annotated[int, Field(ge=1900, le=2500), BeforeValidator(_year)]
 Name = Annotated[str, BeforeValidator(_name), WithJsonSchema({"type": ["string", "integer"]})]
 Pair = tuple[Name, Name]
 Series = Annotated[Yearly, PlainValidator(_yearly), _AS_IT_IS, WithJsonSchema(_YEARLY)]
+SignedSeries = Annotated[Yearly, PlainValidator(_signed_yearly), _AS_IT_IS, WithJsonSchema(_SIGNED_YEARLY)]
 ShareSeries = Annotated[Yearly, PlainValidator(_yearly_share), _AS_IT_IS, WithJsonSchema(_YEARLY)]
 Price = Annotated[
     Yearly | Literal["from_data"],

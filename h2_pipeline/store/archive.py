@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from h2_pipeline.errors import Fault, Faults, InputError, suggestion
-from h2_pipeline.store import disk
+from h2_pipeline.store import disk, upgrades
 from h2_pipeline.store.record import FORMAT_VERSION, Record
 from h2_pipeline.store.tables import TABLES
 
@@ -34,10 +34,16 @@ class Entry:
     files: dict[str, dict[str, Any]]  # by table: bytes, sha256
 
     def rows(self, table: str) -> pa.Table:
-        """A table that was declared after this solve is empty."""
+        """A table that was declared after this solve is empty, unless the others say what it would hold."""
+        first_format = self.record.format_version == 1
+        if first_format and table == "production":
+            return upgrades.production_from(self.rows("flows"), self.rows("sites"))
         if table not in self.files:
             return TABLES[table].schema.empty_table()
-        return TABLES[table].conformed(disk.from_parquet(self._content(table)))
+        rows = disk.from_parquet(self._content(table))
+        return TABLES[table].conformed(
+            upgrades.with_produces(rows) if first_format and table == "sites" else rows
+        )
 
     def check_quickly(self, committed_ns: int) -> None:
         """Read only the files that have another size, or were written after the manifest."""

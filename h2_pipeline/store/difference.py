@@ -5,8 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from h2_pipeline.scenario.declarations import shape_at
+from h2_pipeline.sources.yaml_files import KeyPath
 from h2_pipeline.store.record import Record
 from h2_pipeline.store.tables.declaration import as_text
 from h2_pipeline.store.tables.solves import FIGURES
@@ -30,17 +33,20 @@ class Difference:
 def diff(warehouse: Warehouse, a: Record, b: Record) -> Difference:
     first, second = _Solve(warehouse, a), _Solve(warehouse, b)
     inputs = [
-        *_changes(first.settings(), second.settings(), exact=True),
+        *_changes(*_comparable(first.settings(), second.settings()), exact=True),
         *_changes(first.provenance(), second.provenance()),
         *_changes(first.places(), second.places()),
         *_yearly_changes(first.amounts(), second.amounts()),
+        *_changes(first.rates(), second.rates(), exact=True),
         *_changes(first.routes(), second.routes()),
     ]
     results = [
         *_changes(first.figures(), second.figures()),
         *_changes(first.costs(), second.costs()),
         *_changes(first.pipelines(), second.pipelines()),
+        *_changes(first.facilities(), second.facilities()),
         *_yearly_changes(first.trucks(), second.trucks()),
+        *_yearly_changes(first.production(), second.production()),
     ]
     return Difference(
         *(pd.DataFrame(rows, columns=["item", "a", "b"], dtype="str") for rows in (inputs, results))
@@ -57,7 +63,7 @@ class _Solve:
     def _rows(self, table: str) -> Iterator[Any]:
         return self.warehouse.read(self.record.solve_id, table).itertuples(index=False)
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> dict[KeyPath, Any]:
         return dict(_flattened(self.record.settings))
 
     def provenance(self) -> dict[str, str]:
@@ -68,6 +74,7 @@ class _Solve:
         return {
             f"site {row.site}": f"{row.role} at {row.latitude:.6f}, {row.longitude:.6f}"
             + ("" if pd.isna(row.hub) else f", served by {row.hub}")
+            + (", may produce" if row.produces and row.role != "supply" else "")
             for row in self._rows("sites")
         }
 
@@ -76,6 +83,13 @@ class _Solve:
             [(f"capacity_kg of {row.site}", row.year, row.capacity_kg) for row in self._rows("supply")]
             + [(f"demand_kg of {row.site}", row.year, row.demand_kg) for row in self._rows("balances")]
         )
+
+    def rates(self) -> dict[str, Any]:
+        """A number where it is the same in every year."""
+        series = _by_year(
+            (f"{row.rate} of {row.site}", row.year, row.value) for row in self._rows("site_rates")
+        )
+        return {item: _as_written(values) for item, values in series.items()}
 
     def routes(self) -> dict[str, float]:
         return {
@@ -92,26 +106,69 @@ class _Solve:
         return {f"{component} cost, present value in $": usd for component, usd in totals.items()}
 
     def pipelines(self) -> dict[str, str]:
-        lives: dict[str, list[str]] = {}
-        for row in sorted(self._rows("pipelines"), key=lambda row: row.last_year):
-            begins = (
-                "existing, serves" if row.existing else f"starts {row.start_year}, serves {row.open_year}"
-            )
-            name = f"pipeline {row.origin} to {row.destination} ({row.size})"
-            lives.setdefault(name, []).append(f"{begins} to {row.last_year}")
-        return {name: "; ".join(spans) for name, spans in lives.items()}
+        return _lives(
+            (f"pipeline {row.origin} to {row.destination} ({row.size})", "", row)
+            for row in self._rows("pipelines")
+        )
+
+    def facilities(self) -> dict[str, str]:
+        return _lives(
+            (f"{row.kind} {row.name} at {row.site} ({row.size})", f"{row.count} x ", row)
+            for row in self._rows("facilities")
+        )
+
+    def production(self) -> dict[str, dict[int, float]]:
+        return _by_year(
+            (f"produced_kg of {row.source} at {row.site}", row.year, row.produced_kg)
+            for row in self._rows("production")
+        )
 
     def trucks(self) -> dict[str, dict[int, float]]:
         return _by_year((f"{row.mode} bought", row.year, row.bought) for row in self._rows("fleet"))
 
 
-def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Dotted keys. A list or a `{year: value}` map stays whole, and an unset key is left out."""
+def _lives(assets: Iterable[tuple[str, str, Any]]) -> dict[str, str]:
+    """Each asset is its name, how many there are, and its row."""
+    lives: dict[str, list[str]] = {}
+    for name, count, row in sorted(assets, key=lambda asset: asset[2].last_year):
+        begins = "existing, serves" if row.existing else f"starts {row.start_year}, serves {row.open_year}"
+        lives.setdefault(name, []).append(f"{count}{begins} to {row.last_year}")
+    return {name: "; ".join(spans) for name, spans in lives.items()}
+
+
+def _as_written(series: dict[int, float]) -> float | dict[int, float]:
+    """As a scenario would give it: only the years at which its slope changes."""
+    years, values = list(series), np.array(list(series.values()))
+    if np.ptp(values) == 0:
+        return float(values[0])
+    bends = np.flatnonzero(np.abs(np.diff(values, 2)) > _TOLERANCE) + 1
+    return {years[n]: float(f"{values[n]:.9g}") for n in (0, *bends, -1)}
+
+
+def _comparable(a: dict[KeyPath, Any], b: dict[KeyPath, Any]) -> list[dict[str, Any]]:
+    """With dotted keys. One that a release added is no difference from its absence while it is left unset."""
+    return [
+        {
+            ".".join(key): value
+            for key, value in own.items()
+            if key in other or value or not _zero_unless_given(key)
+        }
+        for own, other in ((a, b), (b, a))
+    ]
+
+
+def _zero_unless_given(key: KeyPath) -> bool:
+    field = shape_at(key[:-1]).keys.get(key[-1])
+    return field is not None and field.get_default(call_default_factory=True) in (0, {}, ())
+
+
+def _flattened(settings: Mapping[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    """A list or a `{year: value}` map stays whole, and an unset key is left out."""
     for key, value in settings.items():
         if isinstance(value, dict) and not _is_year_map(value):
-            yield from _flattened(value, f"{prefix}{key}.")
+            yield from _flattened(value, (*above, key))
         elif value is not None:
-            yield prefix + key, value
+            yield (*above, key), value
 
 
 def _is_year_map(value: dict[str, Any]) -> bool:

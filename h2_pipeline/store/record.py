@@ -15,7 +15,7 @@ from h2_pipeline.planning.plan import Status
 from h2_pipeline.store.tables import results
 
 # Raise it with any change that an earlier release would misread. Every earlier format must still open.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _LIBRARIES = ("h2-pipeline", "cvxpy", "pyscipopt", "highspy", "scikit-learn")
 
 
@@ -64,7 +64,8 @@ def new_record(problem: Problem, plan: Plan, provenance: Provenance) -> Record:
     now = datetime.now(UTC)
     settings = problem.settings
     built = plan.pipelines[~plan.pipelines["existing"].astype(bool)]
-    fixed = {} if problem.fixed_starts is None else {"fixed_starts": list(map(list, problem.fixed_starts))}
+    starts = {"fixed_starts": problem.fixed_starts, "fixed_facilities": problem.fixed_facilities or None}
+    fixed = {key: list(map(list, given)) for key, given in starts.items() if given is not None}
     return Record(
         **asdict(provenance),
         solve_id=f"{now:%Y%m%d-%H%M%S}-{now.microsecond:05x}{secrets.token_hex(1)}",
@@ -83,7 +84,7 @@ def new_record(problem: Problem, plan: Plan, provenance: Provenance) -> Record:
         unmet_kg=float(plan.unmet_kg),
         delivered_kg=float(plan.balances["delivered_kg"].sum()),
         levelized_kg=_levelized_kg(problem, plan),
-        co2_kg=float(plan.flows["co2_kg"].sum()),
+        co2_kg=float(plan.flows["co2_kg"].sum() + plan.production["co2_kg"].sum()),
         new_pipelines=len(built),
         new_pipeline_km=float(built["length_km"].sum()),
         trucks_bought=int(plan.fleet["bought"].sum()),
@@ -99,12 +100,17 @@ def result_frames(problem: Problem, plan: Plan, assumptions: pd.DataFrame) -> di
     network = problem.network
     routes = {"pipeline": network.pipe_routes, "truck": network.truck_routes}
     ends = ["origin", "destination", "length_km"]
-    supply = network.capacity_kg.rename_axis(index="site", columns="year").stack().rename("capacity_kg")
+    rates = [_by_row(rate, "value").assign(rate=name) for name, rate in network.given_rates().items()]
     return {table.name: getattr(plan, table.name) for table in results.OF_PLAN} | {
         "routes": pd.concat([of_kind[ends].assign(kind=kind) for kind, of_kind in routes.items()]),
-        "supply": supply.reset_index(),
+        "supply": _by_row(network.capacity_kg, "capacity_kg"),
+        "site_rates": pd.concat(rates),
         "assumptions": assumptions,
     }
+
+
+def _by_row(by_site_and_year: pd.DataFrame, column: str) -> pd.DataFrame:
+    return by_site_and_year.rename_axis(index="site", columns="year").stack().rename(column).reset_index()
 
 
 def _levelized_kg(problem: Problem, plan: Plan) -> float:

@@ -21,9 +21,10 @@ class View:
     schemas: tuple[str, ...] = ("main", "history")
 
 
+ON_SITE = "made on site"  # in place of a mode, for hydrogen that travels no route
 _YEARS = "SELECT {key}, unnest(range(first_year, last_year + 1))::INTEGER AS year FROM {solves}"
 _SHARES = (
-    Column("mode", "VARCHAR", "`pipeline`, or the truck type."),
+    Column("mode", "VARCHAR", f"`pipeline`, the truck type, or `{ON_SITE}` where a demand site produces."),
     Column("delivered_kg", "DOUBLE", "Demand met by hydrogen that made its last leg by this mode, kg."),
     Column("share", "DOUBLE", "Its share of all demand met; empty if none is.", nullable=True),
     Column("kg_km", "DOUBLE", "Hydrogen shipped times distance, over all legs, kg km."),
@@ -34,21 +35,26 @@ MODE_SHARE_BY_YEAR = View(
     "mode_share_by_year",
     "How hydrogen travels in each year. Each kg delivered counts once, however many legs it travels.",
     (SCENARIO, YEAR, *_SHARES),
-    # What a site keeps is taken to be the same mix of modes as what reaches it.
+    # What a site keeps is taken to be the same mix of modes as what reaches it or is made there.
     f"""
-    WITH legs AS (
-        SELECT {{key}}, year, mode, destination AS site, shipped_kg * distance_km AS leg_kg_km,
-            (shipped_kg - lost_kg) / nullif(
-                sum(shipped_kg - lost_kg) OVER (PARTITION BY {{key}}, year, destination), 0
-            ) AS share_of_arrivals
+    WITH arrivals AS (
+        SELECT {{key}}, year, mode, destination AS site, shipped_kg - lost_kg AS arrived_kg,
+            shipped_kg * distance_km AS leg_kg_km
         FROM {{schema}}.flows
+        UNION ALL SELECT {{key}}, year, '{ON_SITE}', site, produced_kg, 0 FROM {{schema}}.production
+    ), legs AS (
+        SELECT *,
+            arrived_kg / nullif(sum(arrived_kg) OVER (PARTITION BY {{key}}, year, site), 0) AS share_of_mix
+        FROM arrivals
     ), by_mode AS (
-        SELECT {{key}}, year, mode, sum(share_of_arrivals * delivered_kg) AS kg, sum(leg_kg_km) AS moved
+        SELECT {{key}}, year, mode, sum(share_of_mix * delivered_kg) AS kg, sum(leg_kg_km) AS moved
         FROM legs LEFT JOIN {{schema}}.balances USING ({{key}}, year, site)
         GROUP BY {{key}}, year, mode
     ), modes AS (
         SELECT {{key}}, year, 'pipeline' AS mode FROM ({_YEARS})
-        UNION ALL SELECT {{key}}, year, mode FROM {{schema}}.fleet
+        UNION SELECT {{key}}, year, mode FROM {{schema}}.fleet
+        UNION SELECT {{key}}, year, '{ON_SITE}' FROM ({_YEARS}) JOIN {{schema}}.sites USING ({{key}})
+        WHERE produces AND role = 'demand'
     )
     SELECT {{key}}, year, mode,
         coalesce(kg, 0) AS delivered_kg,

@@ -26,13 +26,18 @@ def fingerprint(problem: Problem) -> str:
     digest = hashlib.sha256(json.dumps([MODEL_VERSION, settings, starts], sort_keys=True).encode())
     network = problem.network
     for table in (
-        network.sites,
+        network.sites.drop(columns="produces"),  # follows from the rest
         network.capacity_kg,
         network.demand_kg,
         network.pipe_routes,
         network.truck_routes,
     ):
         digest.update(table_digest(table).encode())
+    for name, rates in network.given_rates().items():
+        if len(rates):
+            digest.update((name + table_digest(rates)).encode())
+    if problem.fixed_starts is not None and problem.fixed_facilities:
+        digest.update(json.dumps(sorted(problem.fixed_facilities)).encode())
     return digest.hexdigest()
 
 

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from h2_pipeline.planning import COST_COMPONENTS, Start, audit, solve_problem
+from h2_pipeline.planning import COST_COMPONENTS, FacilityStart, Start, audit, solve_problem
 from h2_pipeline.planning.audit import RULES, audit_plan
+from h2_pipeline_tests.audit import chain
 from h2_pipeline_tests.audit.examples import CHEAP_PIPES, FAR, NEAR, buyer, example, hub, line, trunk
 
 DEMAND = {"Town": (*NEAR, 4e5), "City": (*FAR, 2e6)}
@@ -29,10 +30,12 @@ TRUNK = (
     | {"pipeline.construction_years": 0, "pipeline.existing": [line("City", "Town", last_year=2040)]}
 )
 PRINTED = {"printed_equations": {"fleet": True, "co2": True, "denominator": True}, "last_year": 2030}
-BASES = {"hubs": HUBS, "trunk": TRUNK, "direct": {"last_year": 2030}, "printed": PRINTED}
+BASES = {"hubs": HUBS, "trunk": TRUNK, "direct": {"last_year": 2030}, "printed": PRINTED, "chain": None}
 
 
 def problem_of(base, keys=None):
+    if base == "chain":
+        return chain.problem(keys)
     idle = {"Village": (*NEAR, 0)} if base == "printed" else {}
     return example(BASES[base], keys or {}, demand=DEMAND | idle)
 
@@ -40,7 +43,7 @@ def problem_of(base, keys=None):
 @cache
 def solved(base):
     problem = problem_of(base)
-    return problem, solve_problem(problem)
+    return problem, chain.plan() if base == "chain" else solve_problem(problem)
 
 
 def table(name, change):
@@ -86,8 +89,8 @@ def network(name, change):
     return spoil
 
 
-def fixed(*starts):
-    return lambda problem, plan: (replace(problem, fixed_starts=starts), plan)
+def fixed(*starts, facilities=()):
+    return lambda problem, plan: (replace(problem, fixed_starts=starts, fixed_facilities=facilities), plan)
 
 
 def nudged(value):
@@ -115,6 +118,11 @@ BUILT = Start("Plant", "Hub", "standard", 2030), Start("City", "Hub", "standard"
 RETIRING, RENEWED = line("City", "Town", last_year=2030), line("City", "Town")
 ROWS = {"flows": LATE, "pipelines": FEEDER, "fleet": LATE, "costs": LATE, "balances": LATE, "offtake": LATE}
 ROWS |= {"sites": "site == 'Hub'", "unmet": "year == 2030"}
+PLANTS, MADE, TERMINAL = "kind == 'plant'", "source == 'reformer'", "trucks.liquid_truck.terminal"
+UNITS = (
+    FacilityStart("plant", "reformer", "City", "small", 2, 2030),
+    FacilityStart("terminal", "liquid_truck", "City", "standard", 1, 2031),
+)
 
 SPOILT = {
     "hubs": [
@@ -188,7 +196,7 @@ SPOILT = {
         ("offtake_revenue", cell("offtake", LATE, "revenue_usd", nudged)),
         *(
             ("costs", cell("costs", f"component == '{c}' and cost_usd != 0", "cost_usd", nudged))
-            for c in COST_COMPONENTS
+            for c in COST_COMPONENTS[: COST_COMPONENTS.index("production")]
         ),
         ("present_values", cell("costs", f"{LATE} and component == 'fuel'", "present_value_usd", nudged)),
         ("total_cost", figure("total_cost_usd", nudged)),
@@ -226,6 +234,50 @@ SPOILT = {
         ("emissions", without("flows", "shipped_kg == 0")),
         ("co2_ceiling", settings({"co2_ceiling_kg_per_site": {"Village": 1}}, "printed")),
         ("lcoh", settings({"printed_equations.denominator": False}, "printed")),
+    ],
+    "chain": [
+        ("columns", table("facilities", lambda units: units.drop(columns="count"))),
+        ("missing_values", cell("facilities", PLANTS, "start_year", pd.NA)),
+        ("negative_amounts", cell("production", MADE, "produced_kg", -1.0)),
+        ("unknown_names", cell("facilities", PLANTS, "size", "standard")),
+        ("unknown_names", cell("facilities", PLANTS, "kind", "terminal")),
+        ("unknown_names", cell("production", MADE, "source", "magic")),
+        ("duplicate_rows", twice("facilities", PLANTS)),
+        ("duplicate_rows", twice("production", MADE)),
+        ("missing_rows", table("costs", lambda costs: costs[costs["component"] != "station"])),
+        ("sites", cell("sites", "site == 'Town'", "produces", True)),
+        ("candidate_routes", network("pipe_routes", lambda routes: routes.assign(two_way=False))),
+        ("route_lengths", settings({"road_detour_factor": None}, "chain")),
+        ("whole_units", cell("facilities", PLANTS, "count", 1.9)),
+        ("facility_sites", cell("facilities", PLANTS, "site", "Port")),
+        ("facility_sites", twice("facilities", "start_year == 2031", site="Town")),
+        ("facility_sites", network("plant_sites", lambda _: {"reformer": ()})),
+        ("facility_dates", cell("facilities", PLANTS, "open_year", 2030)),
+        ("facility_dates", cell("facilities", PLANTS, "last_year", 2033)),
+        ("facility_dates", cell("facilities", "existing", "open_year", 2020)),
+        ("facility_dates", twice("facilities", PLANTS, start_year=2031, open_year=2032, last_year=2033)),
+        ("facility_rating", cell("facilities", PLANTS, "capacity_kg", 8e5)),
+        ("existing_facilities", cell("facilities", "existing", "count", 2)),
+        ("existing_facilities", without("facilities", "existing")),
+        ("fixed_starts", fixed(facilities=UNITS[:1])),
+        ("fixed_starts", fixed(facilities=(UNITS[0]._replace(count=3), UNITS[1]))),
+        ("plant_capacity", cell("facilities", PLANTS, "count", 1)),
+        ("plant_capacity", twice("production", MADE, year=2030)),
+        ("plant_capacity", cell("production", MADE, "site", "Town")),
+        ("terminal_capacity", without("facilities", "start_year == 2031")),
+        ("terminal_capacity", settings({f"{TERMINAL}.capacity_kg": 1.2e5}, "chain")),  # 100 t arrive
+        ("emissions", cell("production", MADE, "co2_kg", nudged)),
+        ("emissions", settings({f"{TERMINAL}.co2_kg_per_kwh": 0}, "chain")),
+        ("supply_capacity", twice("production", "site == 'Port'", site="Town")),
+        ("site_balance", cell("production", MADE, "produced_kg", nudged)),
+        ("site_balance", without("production", "site == 'Port'")),
+        ("co2_cap", settings({"co2_cap_kg": chain.CO2_KG[0] * 0.9999}, "chain")),
+        ("co2_ceiling", settings({"co2_ceiling_kg_per_site": {"Town": 24_990}}, "chain")),
+        ("co2_ceiling", settings({"co2_ceiling_kg_per_site": {"City": 99_990}}, "chain")),
+        *(
+            ("costs", cell("costs", f"component == '{c}' and cost_usd != 0", "cost_usd", nudged))
+            for c in COST_COMPONENTS[COST_COMPONENTS.index("production") :]
+        ),
     ],
 }
 CASES = [(base, rule, spoil) for base, cases in SPOILT.items() for rule, spoil in cases]
@@ -268,6 +320,18 @@ def test_fixed_starts_override_limits_and_bans():
     strict = {"pipeline.max_starts_per_year": 1, "pipeline.max_under_construction": 1}
     strict |= {"pipeline.forbidden": [["Hub", "City"]], "pipeline.required": [line("Hub", "Town")]}
     assert broken_rules(replace(problem_of("hubs", strict), fixed_starts=BUILT), solved("hubs")[1]) == set()
+
+
+def test_a_ceiling_counts_neither_production_nor_terminals_nor_compression_at_a_demand_site():
+    limits = {"co2_ceiling_kg_per_site": {"Town": 25_000, "City": 100_000}, "co2_cap_kg": chain.CO2_KG[0]}
+    assert broken_rules(*fixed(facilities=UNITS)(chain.problem(limits), chain.plan())) == set()
+
+
+def test_a_plan_of_the_first_release_needs_no_production_rows():
+    problem, plan = solved("hubs")
+    plan = replace(plan, production=plan.production[:0])
+    assert broken_rules(problem, plan) == {"site_balance"}
+    assert broken_rules(problem, replace(plan, sites=plan.sites.drop(columns="produces"))) == set()
 
 
 def test_a_hub_has_no_ceiling():

@@ -162,14 +162,25 @@ def test_extra_demand_adds_to_the_site_of_a_file(market):
     assert result.demand.kg[2050].to_dict() == {"Town": 307}
 
 
+def test_extra_demand_may_be_at_a_supply_site(market):
+    result = market(EXTRA, extra=HEADER + "Harris County,,,7")
+    assert set(result.demand.kg.loc["Harris"]) == {7}
+    assert result.demand.places.loc["Harris"].equals(result.supply.places.loc["Harris"])
+
+
+def test_supply_counties_have_demand_only_if_they_are_included(market):
+    keys = "demand: {regions: [16], largest: 2, include_supply_sites: %s}"
+    assert list(market(keys % "false").demand.kg.index) == ["Fort Bend", "Montgomery"]
+    assert list(market(keys % "true").demand.kg.index) == ["Fort Bend", "Harris"]
+
+
 def test_every_fault_of_an_extra_file_comes_at_once(market):
-    rows = "Dalas,,,1\nHarris County,,,1\nHouston,29.76,-95.37,1\nTravis,,,1\n48453,,,2"
+    rows = "Dalas,,,1\nHouston,29.76,-95.37,1\nTravis,,,1\n48453,,,2"
     with pytest.raises(InputError) as error:
         market(EXTRA, extra=HEADER + rows)
     causes = {fault.where: fault.cause for fault in error.value.faults}
-    assert len(causes) == 4
+    assert len(causes) == 3
     assert "did you mean 'Dallas'" in causes["site 'Dalas'"]
-    assert "is a supply site" in causes["site 'Harris County'"]
     assert "is far from 'Houston'" in causes["site 'Houston'"]
     assert "same year" in causes["site 'Travis'"]
 

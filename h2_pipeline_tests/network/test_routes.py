@@ -155,7 +155,7 @@ def test_required_lines_are_refused_only_when_the_build_limits_leave_no_schedule
 
 
 def test_a_name_belongs_to_one_site():
-    with pytest.raises(InputError, match="'P' names both a supply site and a demand site"):
+    with pytest.raises(InputError, match="'P' names both a supply site and a demand site 111 km from it"):
         network(demand={"P": (0, 11, 1)})
 
 

@@ -67,6 +67,8 @@ def _keys():
         if len(path) == 1 and shape_at(path).merges and not is_table[-1]:
             groups[f"`{path[0]}`\n\n{field.description}"] = section = []
             continue
+        if path[2:3] == ("terminal",) and path[3:]:  # the same keys as a plant's
+            continue
         key = ".".join(path)
         cells = [_cell(defaults[key], n) for n in range(3)] if key in defaults else [_fallback(field), "", ""]
         rows = section if path[1:] else groups["General"]

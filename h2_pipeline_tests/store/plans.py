@@ -22,10 +22,10 @@ ASSUMPTIONS = pd.DataFrame(
     [{"key": "discount_rate", "value": "0", "unit_note": "A share.", "basis": "assumed", "source": None}]
 )
 _SITES = [
-    ("Plant", "supply", 30.0, -95.0, None),
-    ("Hub", "hub", 31.0, -96.0, None),
-    ("North", "demand", 31.5, -96.0, "Hub"),
-    ("South", "demand", 30.5, -96.0, "Hub"),
+    ("Plant", "supply", 30.0, -95.0, None, True),
+    ("Hub", "hub", 31.0, -96.0, None, False),
+    ("North", "demand", 31.5, -96.0, "Hub", False),
+    ("South", "demand", 30.5, -96.0, "Hub", False),
 ]
 
 
@@ -45,6 +45,10 @@ def problem(overrides=None):
         demand_kg=pd.DataFrame({year: {"North": 900.0, "South": 100.0} for year in YEARS}),
         pipe_routes=routes.assign(two_way=False),
         truck_routes=routes[:2],
+        production_usd_per_kg=pd.DataFrame(0.0, index=["Plant"], columns=YEARS),
+        production_co2_kg_per_kg=pd.DataFrame(0.0, index=["Plant"], columns=YEARS),
+        station_share=pd.DataFrame(1.0, index=["North", "South"], columns=YEARS),
+        plant_sites={},
     )
     return Problem(read_scenario(CASES / "hubs" / "scenario.yaml", keys).settings, network)
 
@@ -75,6 +79,7 @@ def _parts():
         "balances": balances,
         "sites": _SITES,
         "offtake": [],
+        "production": [(year, "Plant", "supply", 1030.0, 0.0) for year in YEARS[1:]],
         "unmet": [(2030, "North", 900.0, "no route open yet"), (2030, "South", 100.0, "no route open yet")],
     }
     frames = {name: frame(name, rows) for name, rows in tables.items()}

@@ -4,6 +4,7 @@ Nothing here is imported from the formulation, and nothing here may be imported 
 arithmetic would pass its own check.
 """
 
+from h2_pipeline.planning.audit.facilities import check_facilities
 from h2_pipeline.planning.audit.fleet import check_fleet
 from h2_pipeline.planning.audit.flows import check_flows
 from h2_pipeline.planning.audit.ledger import Ledger
@@ -30,5 +31,5 @@ def audit_plan(problem: Problem, plan: Plan) -> list[Violation]:
     if impossible := list(check_routes(atlas, plan)):
         return impossible
     ledger = Ledger(problem, plan, atlas)
-    checks = (check_pipelines, check_fleet, check_flows, check_money, check_summary)
+    checks = (check_pipelines, check_facilities, check_fleet, check_flows, check_money, check_summary)
     return [violation for check in checks for violation in check(ledger)]

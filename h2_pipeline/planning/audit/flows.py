@@ -10,9 +10,11 @@ from h2_pipeline.planning.audit.rules import CENT, GRAM, Violations, too_high, u
 
 def check_flows(ledger: Ledger) -> Violations:
     yield from _stated_figures(ledger)
+    yield from _production(ledger)
     yield from _balances(ledger)
     yield from _demand(ledger)
     yield from _ceilings(ledger)
+    yield from _cap(ledger)
     yield from _offtake(ledger)
 
 
@@ -55,23 +57,27 @@ def _stated_figures(ledger: Ledger) -> Violations:
     )
 
 
+def _production(ledger: Ledger) -> Violations:
+    table, capacity = ledger.plan.production, ledger.for_every_site(ledger.problem.network.capacity_kg)
+    yield from too_high(
+        "supply_capacity", ledger.produced_kg["supply"], capacity, GRAM, _at_site(ledger, "the kg supplied")
+    )
+    for source, co2_kg in ledger.production_co2_kg.items():
+        stated = ledger.grid(table[table["source"] == source], "site", ledger.atlas.sites, "co2_kg")
+        yield from unequal("emissions", stated, co2_kg, GRAM, _at_site(ledger, f"co2_kg of {source}"))
+
+
 def _balances(ledger: Ledger) -> Violations:
     shipments, atlas = ledger.shipments, ledger.atlas
     leaving = ledger.by_site(shipments.origin, shipments.shipped_kg)
     arriving = ledger.by_site(shipments.destination, shipments.shipped_kg - shipments.lost_kg)
-    capacity = ledger.for_every_site(ledger.problem.network.capacity_kg)
-    plant, hub, customer = (role[:, None] for role in (atlas.is_plant, atlas.is_hub, atlas.is_customer))
-    yield from too_high(
-        "supply_capacity", leaving * plant, capacity, GRAM, _at_site(ledger, "the kg shipped")
-    )
     taken = leaving + ledger.demand_kg + ledger.surplus_kg
     for buyer, sold_kg in zip(ledger.settings.offtake.values(), ledger.sold_kg, strict=True):
         taken[atlas.sites.get_loc(buyer.site)] += sold_kg
-    given = arriving + ledger.shortage_kg
-    yield from unequal("hub_balance", given * hub, taken * hub, GRAM, _at_site(ledger, "the kg arriving"))
-    yield from unequal(
-        "site_balance", given * customer, taken * customer, GRAM, _at_site(ledger, "arrivals plus shortage")
-    )
+    given = sum(ledger.produced_kg.values()) + arriving + ledger.shortage_kg
+    for rule, sites in (("hub_balance", atlas.is_hub[:, None]), ("site_balance", ~atlas.is_hub[:, None])):
+        what = _at_site(ledger, "production plus arrivals plus shortage")
+        yield from unequal(rule, given * sites, taken * sites, GRAM, what)
 
 
 def _demand(ledger: Ledger) -> Violations:
@@ -96,6 +102,17 @@ def _ceilings(ledger: Ledger) -> Violations:
     else:
         limit[ledger.atlas.is_customer] = ledger.yearly(ceiling)
     yield from too_high("co2_ceiling", ledger.site_co2_kg, limit, GRAM, _at_site(ledger, "the kg of CO2"))
+
+
+def _cap(ledger: Ledger) -> Violations:
+    if (cap := ledger.settings.co2_cap_kg) is not None:
+        yield from too_high(
+            "co2_cap",
+            ledger.yearly_co2_kg,
+            ledger.yearly(cap),
+            GRAM,
+            lambda n: f"the kg of CO2 in {ledger.years[n]}",
+        )
 
 
 def _offtake(ledger: Ledger) -> Violations:

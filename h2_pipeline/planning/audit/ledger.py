@@ -1,7 +1,7 @@
 """A plan's decisions as arrays, with all that follows from them worked out afresh.
 
-Only what was decided is taken from the tables: kg shipped and sold, pipelines started, trucks bought,
-shortage and surplus. Years always run along the last axis.
+Only what was decided is taken from the tables: kg made, shipped and sold, pipelines and units started,
+trucks bought, shortage and surplus. Years always run along the last axis.
 """
 
 from bisect import bisect
@@ -13,8 +13,11 @@ import numpy as np
 import pandas as pd
 
 from h2_pipeline.planning.audit.routes import Atlas
+from h2_pipeline.planning.audit.tables import facilities_of
 from h2_pipeline.planning.plan import Plan
 from h2_pipeline.planning.problem import Problem
+
+_UNIT_KEYS = ("capacity_kg", "capex_usd", "maintenance_usd_per_year", "lifetime_years", "construction_years")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,17 @@ class Lines:
 
 
 @dataclass(frozen=True)
+class Units:
+    """One row of the `facilities` table."""
+
+    row: dict[Any, Any]  # a year that is not given is NaN
+    identity: tuple[str, str, str, str]  # kind, name, site, size
+    size: dict[str, Any]  # the scenario's five keys for this size
+    started: np.ndarray  # by year: how many
+    in_service: np.ndarray
+
+
+@dataclass(frozen=True)
 class Shipments:
     """By row of the `flows` table."""
 
@@ -44,11 +58,13 @@ class Shipments:
     length_km: np.ndarray
     shipped_kg: np.ndarray
     lost_kg: np.ndarray
+    driven_km: np.ndarray
     litres: np.ndarray
     paid_hours: np.ndarray
     fleet_hours: np.ndarray
     conditioned_kg: np.ndarray
     co2_kg: np.ndarray  # without `Ledger.standing_co2_kg`
+    route_co2_kg: np.ndarray  # the part of it that counts against a ceiling
 
 
 class Ledger:
@@ -60,8 +76,11 @@ class Ledger:
         )
         self.trucks = list(self.settings.trucks.values())
         self.modes = ["pipeline", *self.settings.trucks]
+        self.facilities = facilities_of(problem)
         self.lines = self._lines()
+        self.units = self._units()
         self.shipments = self._shipments()
+        self.produced_kg = self._produced_kg()
         self.bought = self.grid(plan.fleet, "mode", self.modes[1:], "bought")
         self.fleet = self.trucks_serving(self.years)
         self.sold_kg = self.grid(plan.offtake, "buyer", list(self.settings.offtake), "sold_kg")
@@ -70,6 +89,12 @@ class Ledger:
         self.demand_kg = self.for_every_site(problem.network.demand_kg)
         self.standing_co2_kg = self._standing_co2_kg()
         self.site_co2_kg = self._site_co2_kg()
+        self.production_co2_kg = self._production_co2_kg()
+        self.yearly_co2_kg = (
+            self.by_mode(self.shipments.co2_kg).sum(axis=0)
+            + self.standing_co2_kg.sum(axis=(0, 1))
+            + np.sum(list(self.production_co2_kg.values()), axis=(0, 1))
+        )
 
     def yearly(self, value: Any) -> np.ndarray:
         """A number, or a `{year: value}` map that is linear between its years and flat outside them."""
@@ -125,6 +150,58 @@ class Ledger:
         ]
         return np.array(counts).reshape(len(counts), len(years))
 
+    def handled_kg(self, kind: str, name: str) -> np.ndarray:
+        """Site x year: what a plant makes, or what leaves by a terminal's truck type."""
+        if kind == "plant":
+            return self.produced_kg[name]
+        shipments = self.shipments
+        return self.by_site(
+            shipments.origin, shipments.shipped_kg * (shipments.mode == self.modes.index(name))
+        )
+
+    def emission_factor(self, facility: Any) -> np.ndarray:
+        """By year: kg of CO2 for each kg handled."""
+        if facility is None:
+            return self.yearly(0)
+        from_power = self.yearly(facility.kwh_per_kg) * self.yearly(facility.co2_kg_per_kwh)
+        return self.yearly(facility.co2_kg_per_kg) + from_power
+
+    def _units(self) -> list[Units]:
+        found = []
+        for row in self.plan.facilities.astype({"start_year": float, "open_year": float}).to_dict("records"):
+            facility = self.facilities[row["kind"], row["name"]]
+            own = {key: getattr(facility.sizes.get(row["size"]), key, None) for key in _UNIT_KEYS}
+            size = {key: getattr(facility, key) if value is None else value for key, value in own.items()}
+            if row["existing"]:
+                starting, serving = np.zeros(len(self.years)), self.years <= row["last_year"]
+            else:
+                age = self.years - row["start_year"] - size["construction_years"]
+                starting, serving = (
+                    self.years == row["start_year"],
+                    (age >= 0) & (age < size["lifetime_years"]),
+                )
+            identity = row["kind"], row["name"], row["site"], row["size"]
+            found.append(Units(row, identity, size, row["count"] * starting, row["count"] * serving))
+        return found
+
+    def _produced_kg(self) -> dict[str, np.ndarray]:
+        """By source: site x year."""
+        table, atlas = self.plan.production, self.atlas
+        if table.empty and "produces" not in self.plan.sites:  # as the first release wrote its plans
+            shipped = self.by_site(self.shipments.origin, self.shipments.shipped_kg)
+            return dict.fromkeys(atlas.may_stand, shipped * 0) | {
+                "supply": shipped * atlas.has_supply[:, None]
+            }
+        return {
+            source: self.grid(table[table["source"] == source], "site", atlas.sites, "produced_kg")
+            for source in ("supply", *self.settings.plants)
+        }
+
+    def _production_co2_kg(self) -> dict[str, np.ndarray]:
+        factors = {name: self.emission_factor(plant) for name, plant in self.settings.plants.items()}
+        factors["supply"] = self.for_every_site(self.problem.network.production_co2_kg_per_kg)
+        return {source: kg * factors[source] for source, kg in self.produced_kg.items()}
+
     def _lines(self) -> Lines:
         table = self.plan.pipelines
         arcs, sizes = self.atlas.arcs(table), table["size"].to_numpy(object)
@@ -166,9 +243,18 @@ class Ledger:
         trips = kg / own("payload_kg", np.inf)
         driven_km, speed, loading = 2 * km * trips, own("speed_kmh", 1), own("loading_hours", 0)
         hours, litres = driven_km / speed + trips * loading, driven_km / own("km_per_litre", 1)
-        conditioned = np.where(piped & ~self.atlas.is_plant[origin], 0.0, kg)
+        lost = kg * (own("loss_per_load", 0) + km * own("loss_per_1000km", pipeline.loss_per_1000km) / 1e3)
+        # Hydrogen that only passes through a site is under pressure already.
+        piped_out = self.total(origin, len(self.atlas.sites), year, kg * piped)
+        fresh = (piped_out - self.total(destination, len(self.atlas.sites), year, kg - lost)).clip(min=0)
+        fresh_share = np.divide(fresh, piped_out, out=np.zeros_like(fresh), where=piped_out > 0)
+        conditioned = np.where(piped, kg * fresh_share[origin, year] * self.atlas.produces[origin], kg)
         co2_by_mode = [pipeline.co2_kg_per_kg, *(truck.co2_kg_per_kg for truck in self.trucks)]
-        co2_per_kg = self.each_yearly(co2_by_mode)[mode, year]
+        conditioning_co2 = conditioned * self.each_yearly(co2_by_mode)[mode, year]
+        fuel_co2 = 0 if printed.co2 else litres * own("co2_kg_per_litre", 0)
+        terminals = [None, *(truck.terminal for truck in self.trucks)]
+        terminal_co2 = kg * np.array(list(map(self.emission_factor, terminals)))[mode, year]
+        of_the_site = piped & (self.atlas.is_customer | self.atlas.is_hub)[origin]
         return Shipments(
             year=year,
             arc=arcs,
@@ -177,13 +263,14 @@ class Ledger:
             mode=mode,
             length_km=km,
             shipped_kg=kg,
-            lost_kg=kg * own("loss_per_load", 0)
-            + kg * km * own("loss_per_1000km", pipeline.loss_per_1000km) / 1e3,
+            lost_kg=lost,
+            driven_km=driven_km,
             litres=litres,
             paid_hours=hours,
             fleet_hours=driven_km / (speed + loading) if printed.fleet else hours,
             conditioned_kg=conditioned,
-            co2_kg=conditioned * co2_per_kg + (0 if printed.co2 else litres * own("co2_kg_per_litre", 0)),
+            co2_kg=fuel_co2 + conditioning_co2 + terminal_co2,
+            route_co2_kg=fuel_co2 + conditioning_co2 * ~of_the_site,
         )
 
     def _standing_co2_kg(self) -> np.ndarray:
@@ -197,6 +284,6 @@ class Ledger:
 
     def _site_co2_kg(self) -> np.ndarray:
         """Of the routes that end at each site."""
-        co2_kg = self.by_site(self.shipments.destination, self.shipments.co2_kg)
+        co2_kg = self.by_site(self.shipments.destination, self.shipments.route_co2_kg)
         np.add.at(co2_kg, self.atlas.ends(self.atlas.road_arcs)[1], self.standing_co2_kg.sum(axis=0))
         return co2_kg

@@ -1,4 +1,4 @@
-"""Every dollar, from what was built, bought, shipped and sold."""
+"""Every dollar, from what was built, bought, made, shipped and sold."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,11 +7,13 @@ import numpy as np
 
 from h2_pipeline.planning.audit.ledger import Ledger
 from h2_pipeline.planning.audit.rules import CENT, RELATIVE, Violation, Violations, unequal
+from h2_pipeline.planning.audit.tables import components_of
 
 
 def check_money(ledger: Ledger) -> Violations:
     costs = _costs_usd(ledger)
-    components, cost_usd = list(costs), np.array(list(costs.values()))
+    components = components_of(ledger.problem)
+    cost_usd = np.array([costs[name] for name in components])
 
     def about(column: str) -> Callable[[int, int], str]:
         return lambda n, year: f"{column} of {components[n]} in {ledger.years[year]}"
@@ -53,7 +55,12 @@ def _costs_usd(ledger: Ledger) -> dict[str, np.ndarray]:
 
     pipeline_capital, maintenance, pipeline_salvage = _pipeline_usd(ledger)
     truck_capital, truck_salvage = _truck_usd(ledger)
-    costs = {
+    plant_capital, plant_upkeep, plant_salvage, plant_running = _facility_usd(ledger, "plant")
+    terminal_capital, terminal_upkeep, terminal_salvage, terminal_running = _facility_usd(ledger, "terminal")
+    supply_usd = ledger.produced_kg["supply"] * ledger.for_every_site(
+        ledger.problem.network.production_usd_per_kg
+    )
+    return {
         "pipeline_capital": pipeline_capital,
         "truck_capital": truck_capital,
         "fuel": priced(ledger.by_mode(shipments.litres)[1:], trucks, "fuel_usd_per_litre"),
@@ -61,15 +68,23 @@ def _costs_usd(ledger: Ledger) -> dict[str, np.ndarray]:
         "pipeline_maintenance": maintenance,
         "conditioning": priced(
             ledger.by_mode(shipments.conditioned_kg), [settings.pipeline, *trucks], "conditioning_usd_per_kg"
-        ),
+        )
+        + terminal_running,
         "loss": penalty(ledger.by_mode(shipments.lost_kg), "loss_usd_per_kg"),
-        "co2": penalty(ledger.site_co2_kg, "co2_usd_per_kg"),
+        "co2": penalty(ledger.yearly_co2_kg[None], "co2_usd_per_kg"),
         "imbalance": penalty(ledger.shortage_kg + ledger.surplus_kg, "imbalance_usd_per_kg"),
-        "salvage": -(pipeline_salvage + truck_salvage) * settings.salvage,
+        "salvage": -(pipeline_salvage + truck_salvage + plant_salvage + terminal_salvage) * settings.salvage,
+        "offtake": -priced(ledger.sold_kg, list(settings.offtake.values()), "price_usd_per_kg"),
+        "production": supply_usd.sum(axis=0) + plant_running,
+        "plant_capital": plant_capital,
+        "plant_maintenance": plant_upkeep,
+        "terminal_capital": terminal_capital,
+        "terminal_maintenance": terminal_upkeep,
+        "truck_maintenance": priced(
+            ledger.by_mode(shipments.driven_km)[1:], trucks, "maintenance_usd_per_km"
+        ),
+        "station": _station_usd(ledger),
     }
-    if settings.offtake:
-        costs["offtake"] = -priced(ledger.sold_kg, list(settings.offtake.values()), "price_usd_per_kg")
-    return costs
 
 
 def _pipeline_usd(ledger: Ledger) -> np.ndarray:
@@ -98,6 +113,48 @@ def _truck_usd(ledger: Ledger) -> np.ndarray:
     for truck, bought in zip(ledger.trucks, ledger.bought, strict=True):
         capital = bought * ledger.yearly(truck.capex_usd)
         usd += [capital, capital * _unused_share(ledger, ledger.years, truck.lifetime_years)]
+    return usd
+
+
+def _facility_usd(ledger: Ledger, kind: str) -> np.ndarray:
+    """Capital, maintenance, the capital left unused at the end, and running cost, each by year."""
+    usd, yearly = np.zeros((4, len(ledger.years))), ledger.yearly
+    for units in (units for units in ledger.units if units.row["kind"] == kind):
+        size = units.size
+        capital = units.started * yearly(size["capex_usd"])
+        unused = _unused_share(ledger, ledger.years + size["construction_years"], size["lifetime_years"])
+        usd[:3] += [capital, units.in_service * yearly(size["maintenance_usd_per_year"]), capital * unused]
+    for (its_kind, name), facility in ledger.facilities.items():
+        if its_kind == kind:
+            kg = ledger.handled_kg(kind, name).sum(axis=0)
+            usd[3] += kg * yearly(facility.usd_per_kg)
+            usd[3] += kg * yearly(facility.kwh_per_kg) * yearly(facility.electricity_usd_per_kwh)
+            usd[3] += kg * yearly(facility.gas_mmbtu_per_kg) * yearly(facility.gas_usd_per_mmbtu)
+    return usd
+
+
+def _station_usd(ledger: Ledger) -> np.ndarray:
+    """By year. Each site dispenses first what came by the mode whose stations are cheapest."""
+    shipments, every_year = ledger.shipments, np.arange(len(ledger.years))
+    prices = ledger.each_yearly(
+        [ledger.settings.pipeline.station_usd_per_kg, *(truck.station_usd_per_kg for truck in ledger.trucks)]
+    )
+    arrived_kg = shipments.shipped_kg - shipments.lost_kg
+    at_hand = np.array(
+        [
+            ledger.by_site(shipments.destination, arrived_kg * (shipments.mode == n))
+            for n in range(len(prices))
+        ]
+    )
+    at_hand[0] += sum(ledger.produced_kg.values())
+    left = ledger.for_every_site(ledger.problem.network.station_share) * (
+        ledger.demand_kg - ledger.shortage_kg
+    )
+    usd = np.zeros(len(every_year))
+    for modes in np.argsort(prices, axis=0):
+        dispensed = np.minimum(left, at_hand[modes, :, every_year].T)
+        usd += dispensed.sum(axis=0) * prices[modes, every_year]
+        left = left - dispensed
     return usd
 
 

@@ -17,8 +17,14 @@ class Atlas:
     def __init__(self, problem: Problem) -> None:
         self.settings, self.network = problem.settings, problem.network
         self.sites = self.network.sites.index
-        roles = self.network.sites["role"].to_numpy()
-        self.is_plant, self.is_hub, self.is_customer = (roles == role for role in ("supply", "hub", "demand"))
+        self.has_supply = self.sites.isin(self.network.capacity_kg.index)
+        self.is_customer = self.sites.isin(self.network.demand_kg.index)
+        self.is_hub = ~self.has_supply & ~self.is_customer
+        self.may_stand = {
+            name: self.sites.isin(self.sites if plant.sites == "all" else plant.sites)
+            for name, plant in self.settings.plants.items()
+        }
+        self.produces = np.any([self.has_supply, *self.may_stand.values()], axis=0)
         self.pipe_arcs, self.road_arcs = (np.unique(arcs) for arcs in self._allowed())
 
     def arcs(self, table: pd.DataFrame) -> np.ndarray:
@@ -54,7 +60,8 @@ class Atlas:
         else:
             east, north = (network.sites[axis].to_numpy(float) for axis in ("longitude", "latitude"))
             places = [axis[end].tolist() for end in self.ends(distinct) for axis in (east, north)]
-            km = np.array(Geod(ellps="WGS84").inv(*places)[2]) / 1000 * settings.detour_factor
+            detour = (None if piped else settings.road_detour_factor) or settings.detour_factor
+            km = np.array(Geod(ellps="WGS84").inv(*places)[2]) / 1000 * detour
         return km.clip(min=1.0)[back]
 
     def _arc(self, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
@@ -67,22 +74,22 @@ class Atlas:
     def _allowed(self) -> tuple[np.ndarray, np.ndarray]:
         """The arcs open to pipelines, and to trucks."""
         if self.settings.network == "direct":
-            arcs = self._each_to_each(self.is_plant, self.is_customer)
+            arcs = self._each_to_each(self.produces, self.is_customer)
             return arcs, arcs
         if self.settings.network == "hubs":
             hub = self.sites.get_indexer(self.network.sites["hub"])
             served = np.flatnonzero(self.is_customer & (hub >= 0) & self.is_hub[hub])
             spokes = self._arc(hub[served], served)
-            return np.concatenate([self._each_to_each(self.is_plant, self.is_hub), spokes]), spokes
+            return np.concatenate([self._each_to_each(self.has_supply, self.is_hub), spokes]), spokes
         trunk = self.settings.trunk
         if isinstance(trunk.corridors, tuple):
             corridors = np.array([self.corridor(*pair) for pair in trunk.corridors], dtype=np.int64)
         else:  # proposed, or read from a file: only the network knows them
             corridors = self.arcs(self.network.pipe_routes)
         both_ways = np.concatenate([corridors, self.reverse(corridors)])
-        depots = self.is_plant | self.sites.isin(trunk.terminals)
-        into_plant = self.is_plant[self.ends(both_ways)[1]]
-        return both_ways[~into_plant], self._each_to_each(depots, self.is_customer)
+        depots = self.produces | self.sites.isin(trunk.terminals)
+        into_demand = self.is_customer[self.ends(both_ways)[1]]
+        return both_ways[into_demand], self._each_to_each(depots, self.is_customer)
 
 
 def check_routes(atlas: Atlas, plan: Plan) -> Violations:
@@ -113,6 +120,9 @@ def _sites(atlas: Atlas, stated: pd.DataFrame) -> Violations:
     for column in ("latitude", "longitude"):
         wrong |= differs(stated[column].to_numpy(float)[order], right[column].to_numpy(float), 1e-9)
     yield from wherever("sites", wrong, lambda n: f"{atlas.sites[n]} has the wrong role, place or hub")
+    if "produces" in stated:
+        mislabelled = stated["produces"].to_numpy(object, na_value=None)[order] != atlas.produces
+        yield from wherever("sites", mislabelled, lambda n: f"`produces` is wrong for {atlas.sites[n]}")
     if atlas.settings.network != "hubs" or atlas.settings.hubs is None:
         return
     hubless = np.setdiff1d(np.flatnonzero(atlas.is_customer), atlas.ends(atlas.road_arcs)[1])
@@ -126,6 +136,9 @@ def _sites(atlas: Atlas, stated: pd.DataFrame) -> Violations:
 def _candidates(atlas: Atlas) -> Violations:
     """A route left out or mismeasured, even an unused one, voids the claim that the plan is the best."""
     pipes, roads = atlas.network.pipe_routes, atlas.network.truck_routes
+    for name, allowed in atlas.may_stand.items():
+        if set(atlas.network.plant_sites.get(name, ())) != set(atlas.sites[allowed]):
+            yield Violation("facility_sites", f"the solver was not offered exactly the sites of {name}")
     yield from _offered(atlas, "pipeline", pipes, pipes["two_way"].to_numpy(bool), atlas.pipe_arcs)
     yield from _offered(atlas, "truck", roads, np.zeros(len(roads), dtype=bool), atlas.road_arcs)
 

@@ -1,8 +1,9 @@
 """Whether a plan's tables are whole and speak of this scenario."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import isfinite
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,12 @@ _LAYOUTS = {
     "sites": _Layout(("site",), signed=("latitude", "longitude"), others=("role", "hub"), complete=True),
     "offtake": _Layout(("year", "buyer"), ("sold_kg", "revenue_usd"), others=("site",), complete=True),
     "unmet": _Layout(("year", "site"), ("shortage_kg",), others=("cause",)),
+    "facilities": _Layout(
+        ("kind", "name", "site", "size", "start_year"),
+        ("count", "capacity_kg", "open_year", "last_year"),
+        others=("existing",),
+    ),
+    "production": _Layout(("year", "site", "source"), ("produced_kg", "co2_kg")),
 }
 _FIGURES = ("lcoh_usd_per_kg", "lower_bound_usd_per_kg", "gap", "total_cost_usd", "unmet_kg")
 
@@ -55,7 +62,47 @@ def check_tables(problem: Problem, plan: Plan) -> list[Violation]:
             or list(_values(name, table, layout))
             or list(_rows(name, table, layout, names))
         )
-    return found
+    return found or list(_unknown_units(problem, plan.facilities))
+
+
+def facilities_of(problem: Problem) -> dict[tuple[str, str], Any]:
+    """By kind and name."""
+    settings = problem.settings
+    plants = {("plant", name): plant for name, plant in settings.plants.items()}
+    return plants | {("terminal", name): t.terminal for name, t in settings.trucks.items() if t.terminal}
+
+
+def components_of(problem: Problem) -> list[str]:
+    """Those that the scenario has a buyer, a price or a facility for."""
+    settings, trucks = problem.settings, problem.settings.trucks.values()
+
+    def priced(prices: Iterable[Any]) -> bool:
+        return any(
+            np.interp(settings.years, list(price), list(price.values())).any()
+            if isinstance(price, dict)
+            else price
+            for price in prices
+        )
+
+    has_terminal = any(truck.terminal for truck in trucks)
+    optional = {
+        "offtake": settings.offtake,
+        "production": settings.plants or problem.network.production_usd_per_kg.to_numpy().any(),
+        "plant_capital": settings.plants,
+        "plant_maintenance": settings.plants,
+        "terminal_capital": has_terminal,
+        "terminal_maintenance": has_terminal,
+        "truck_maintenance": priced(truck.maintenance_usd_per_km for truck in trucks),
+        "station": priced([settings.pipeline.station_usd_per_kg, *(t.station_usd_per_kg for t in trucks)]),
+    }
+    return [name for name in COST_COMPONENTS if optional.get(name, True)]
+
+
+def _unknown_units(problem: Problem, table: pd.DataFrame) -> Violations:
+    facilities = facilities_of(problem)
+    for kind, name, size in table[["kind", "name", "size"]].drop_duplicates().to_numpy():
+        if (kind, name) not in facilities or size not in (facilities[kind, name].sizes or ["standard"]):
+            yield Violation("unknown_names", f"facilities has an unknown unit: {kind}, {name}, {size}")
 
 
 def _known_names(problem: Problem) -> dict[str, dict[str, pd.Index]]:
@@ -63,16 +110,21 @@ def _known_names(problem: Problem) -> dict[str, dict[str, pd.Index]]:
     settings, network = problem.settings, problem.network
     years = pd.RangeIndex(settings.first_year, settings.last_year + 1)
     ends = {"origin": network.sites.index, "destination": network.sites.index}
-    components = [name for name in COST_COMPONENTS if name != "offtake" or settings.offtake]
     return {
         "flows": {"year": years, **ends, "mode": pd.Index(["pipeline", *settings.trucks])},
         "pipelines": {**ends, "size": pd.Index(list(settings.pipeline.sizes) or ["standard"])},
         "fleet": {"year": years, "mode": pd.Index(list(settings.trucks))},
-        "costs": {"year": years, "component": pd.Index(components)},
+        "costs": {"year": years, "component": pd.Index(components_of(problem))},
         "balances": {"year": years, "site": network.demand_kg.index},
         "sites": {"site": network.sites.index},
         "offtake": {"year": years, "buyer": pd.Index(list(settings.offtake))},
         "unmet": {"year": years, "site": network.demand_kg.index},
+        "facilities": {"site": network.sites.index},
+        "production": {
+            "year": years,
+            "site": network.sites.index,
+            "source": pd.Index(["supply", *settings.plants]),
+        },
     }
 
 
@@ -120,6 +172,8 @@ def _rows(name: str, table: pd.DataFrame, layout: _Layout, names: Mapping[str, p
     shape = [len(known) for known in names.values()]
     if name == "pipelines":  # a line may be rebuilt, so its start is part of its identity
         repeated = table.duplicated(list(layout.keys)).to_numpy()
+    elif name == "facilities":  # existing units of one size may retire in different years
+        repeated = table.duplicated([*layout.keys, "last_year"]).to_numpy()
     else:
         repeated = pd.Index(np.ravel_multi_index(tuple(codes), np.maximum(shape, 1).tolist())).duplicated()
     yield from wherever("duplicate_rows", repeated, lambda row: f"{name} repeats {keys(row)}")

@@ -12,6 +12,11 @@ _ENDS = (
     Column("origin", "VARCHAR", "The site at one end: the supply site or hub, if there is one."),
     Column("destination", "VARCHAR", "The site at the other end."),
 )
+_LIFE = (
+    Column("start_year", "INTEGER", "Year it is started and paid for; empty if existing.", nullable=True),
+    Column("open_year", "INTEGER", "First year of service; empty if existing.", nullable=True),
+    Column("last_year", "INTEGER", "Last year of service, which may lie past the horizon."),
+)
 
 FLOWS = Table(
     "flows",
@@ -25,7 +30,7 @@ FLOWS = Table(
         Column("distance_km", "DOUBLE", "Length of the route, one way, km."),
         Column("shipped_kg", "DOUBLE", "Hydrogen that leaves, kg."),
         Column("lost_kg", "DOUBLE", "The part of it that does not arrive, kg."),
-        Column("co2_kg", "DOUBLE", "CO2 emitted, kg."),
+        Column("co2_kg", "DOUBLE", "CO2 emitted, kg, with that of compression or of the truck's terminal."),
     ),
     key=("scenario", "year", "origin", "destination", "mode"),
 )
@@ -37,9 +42,7 @@ PIPELINES = Table(
         *_ENDS,
         Column("size", "VARCHAR", "The size's name."),
         _LENGTH,
-        Column("start_year", "INTEGER", "Year it is started and paid for; empty if existing.", nullable=True),
-        Column("open_year", "INTEGER", "First year of service; empty if existing.", nullable=True),
-        Column("last_year", "INTEGER", "Last year of service, which may lie past the horizon."),
+        *_LIFE,
         Column("capacity_kg_per_year", "DOUBLE", "Most that it carries, both ways together, kg a year."),
         Column("existing", "BOOLEAN", "True for a line that was there before the plan."),
     ),
@@ -90,10 +93,11 @@ SITES = Table(
     (
         SCENARIO,
         Column("site", "VARCHAR", "The site's name."),
-        Column("role", "VARCHAR", "`supply`, `hub` or `demand`."),
+        Column("role", "VARCHAR", "`supply`, `hub` or `demand`. A site that makes and uses is `demand`."),
         Column("latitude", "DOUBLE", "Degrees north, WGS84."),
         Column("longitude", "DOUBLE", "Degrees east, WGS84."),
         Column("hub", "VARCHAR", "The hub that serves a demand site; otherwise empty.", nullable=True),
+        Column("produces", "BOOLEAN", "True for a supply site, and wherever a plant may stand."),
     ),
     key=("scenario", "site"),
 )
@@ -116,6 +120,35 @@ UNMET = Table(
     (SCENARIO, YEAR, _DEMAND_SITE, _SHORTAGE, Column("cause", "VARCHAR", "Why the demand is not met.")),
     key=("scenario", "year", "site", "cause"),
 )
+FACILITIES = Table(
+    "facilities",
+    "The plants and terminals that the plan builds or inherits, by start or existing entry.",
+    (
+        SCENARIO,
+        Column("kind", "VARCHAR", "`plant` or `terminal`."),
+        Column("name", "VARCHAR", "The plant's name, or the terminal's truck type."),
+        Column("site", "VARCHAR", "Where the units stand."),
+        Column("size", "VARCHAR", "The size's name."),
+        Column("count", "BIGINT", "How many units."),
+        Column("capacity_kg", "DOUBLE", "Most that one unit handles, kg a year; times `count` for the row."),
+        *_LIFE,
+        Column("existing", "BOOLEAN", "True for units that were there before the plan."),
+    ),
+    key=("scenario", "kind", "name", "site", "size", "start_year", "last_year"),
+)
+PRODUCTION = Table(
+    "production",
+    "Hydrogen made at each site, by year and source, wherever any is.",
+    (
+        SCENARIO,
+        YEAR,
+        Column("site", "VARCHAR", "Where it is made."),
+        Column("source", "VARCHAR", "`supply`, or the plant's name."),
+        Column("produced_kg", "DOUBLE", "Hydrogen made, kg."),
+        Column("co2_kg", "DOUBLE", "CO2 of making it, kg. With that of `flows` it is all CO2."),
+    ),
+    key=("scenario", "year", "site", "source"),
+)
 ROUTES = Table(
     "routes",
     "The candidate routes that the plan chose among.",
@@ -124,14 +157,26 @@ ROUTES = Table(
 )
 SUPPLY = Table(
     "supply",
-    "What each supply site can ship in each year.",
+    "What each supply site can make in each year, without plants.",
     (
         SCENARIO,
         YEAR,
         Column("site", "VARCHAR", "The supply site."),
-        Column("capacity_kg", "DOUBLE", "Most that it can ship in the year, kg."),
+        Column("capacity_kg", "DOUBLE", "Most that it can make in the year, kg."),
     ),
     key=("scenario", "year", "site"),
+)
+SITE_RATES = Table(
+    "site_rates",
+    "Each site's cost and CO2 of supply where they are not 0, and its share dispensed where that is not 1.",
+    (
+        SCENARIO,
+        YEAR,
+        Column("site", "VARCHAR", "The supply or demand site."),
+        Column("rate", "VARCHAR", "`production_usd_per_kg`, `production_co2_kg_per_kg` or `station_share`."),
+        Column("value", "DOUBLE", "Its value in the year, in the unit of its name."),
+    ),
+    key=("scenario", "year", "site", "rate"),
 )
 ASSUMPTIONS = Table(
     "assumptions",
@@ -162,5 +207,5 @@ RECEIPTS = Table(
     key=("scenario", "line"),
 )
 
-OF_PLAN = (FLOWS, PIPELINES, FLEET, COSTS, BALANCES, SITES, OFFTAKE, UNMET)
-TABLES = (*OF_PLAN, ROUTES, SUPPLY, ASSUMPTIONS, RECEIPTS)
+OF_PLAN = (FLOWS, PIPELINES, FLEET, COSTS, BALANCES, SITES, OFFTAKE, UNMET, FACILITIES, PRODUCTION)
+TABLES = (*OF_PLAN, ROUTES, SUPPLY, SITE_RATES, ASSUMPTIONS, RECEIPTS)

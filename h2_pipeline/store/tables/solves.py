@@ -7,7 +7,7 @@ from h2_pipeline.store.tables.results import SCENARIO
 SOLVE_ID = Column("solve_id", "VARCHAR", "The solve's name, which is also its folder; sorts by time.")
 FIGURES = (
     Column("status", "VARCHAR", "`optimal`: proven within the gap asked for; otherwise `time_limit`."),
-    Column("lcoh_usd_per_kg", "DOUBLE", "Levelized cost of delivery, $/kg."),
+    Column("lcoh_usd_per_kg", "DOUBLE", "Levelized cost of all that the scenario prices, $/kg."),
     Column("total_cost_usd", "DOUBLE", "Present value of all costs, penalties and credits, $."),
     Column("unmet_kg", "DOUBLE", "Demand left unmet over all years, not discounted, kg."),
     Column("gap", "DOUBLE", "LCOH less its lower bound, as a share of the LCOH."),
@@ -15,7 +15,7 @@ FIGURES = (
     Column("lower_bound_usd_per_kg", "DOUBLE", "No plan has a lower LCOH than this, $/kg."),
     Column("delivered_kg", "DOUBLE", "Demand met over all years, not discounted, kg."),
     Column("levelized_kg", "DOUBLE", "What the total cost is divided by to give the LCOH, kg."),
-    Column("co2_kg", "DOUBLE", "CO2 emitted over all years, kg."),
+    Column("co2_kg", "DOUBLE", "CO2 of making and moving hydrogen over all years, kg."),
     Column("new_pipelines", "INTEGER", "Pipelines that the plan builds."),
     Column("new_pipeline_km", "DOUBLE", "Their total length, km."),
     Column("trucks_bought", "BIGINT", "Trucks bought over all years, replacements included."),

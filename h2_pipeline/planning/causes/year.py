@@ -1,4 +1,4 @@
-"""Why demand goes unmet: what stands between a site and hydrogen that nobody needs."""
+"""One year of a plan, as a graph along which spare hydrogen might move."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,77 +6,27 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from h2_pipeline.planning.causes.units import Stock, Units, has_room
 from h2_pipeline.planning.problem import Problem
-from h2_pipeline.scenario import PIPELINE, by_year
-
-NO_SUPPLY = "no supply"
-NO_ROUTE = "no route open yet"
-PIPE_FULL = "pipe full"
-CO2_CEILING = "CO2 ceiling"
-CHEAPER_UNSERVED = "cheaper left unserved"
-CAUSES = (NO_SUPPLY, NO_ROUTE, PIPE_FULL, CO2_CEILING, CHEAPER_UNSERVED)
+from h2_pipeline.scenario import PIPELINE, SUPPLY, by_year
+from h2_pipeline.scenario.facilities import Facility
 
 _NO_PIPE = 1e-9  # the weight of an open arc in a count of new pipelines; a sparse graph would drop a zero
 
 Arcs = np.ndarray  # one row of origin and destination, as site numbers, for each arc
 
 
-def explain_shortage(
-    problem: Problem,
-    *,
-    flows: pd.DataFrame,
-    pipelines: pd.DataFrame,
-    fleet: pd.DataFrame,
-    balances: pd.DataFrame,
-    offtake: pd.DataFrame,
-) -> pd.DataFrame:
-    """The year, site, `shortage_kg` and `cause` of every shortage."""
-    unmet = balances.loc[balances["shortage_kg"] > 0, ["year", "site", "shortage_kg"]]
-    unmet = unmet.sort_values(["year", "site"], ignore_index=True)
-    causes = np.empty(len(unmet), dtype=object)
-    for year, rows in unmet.groupby("year").indices.items():
-        of_year = [table[table["year"] == year] for table in (flows, fleet, balances, offtake)]
-        state = _Year(problem, int(year), pipelines, *of_year)
-        causes[rows] = state.causes()[state.numbers(unmet["site"].iloc[rows])]
-    return unmet.assign(cause=pd.Series(causes, dtype="str"))
-
-
-def _has_room(limit: np.ndarray, used: np.ndarray) -> np.ndarray:
-    """Whether more is left than a solver's rounding."""
-    return used < limit * (1 - 1e-6) - 1e-3
-
-
 @dataclass(frozen=True)
-class _Year:
-    """One year of a plan, as a graph along which spare hydrogen might move."""
-
+class PlanYear:
     problem: Problem
     year: int
     pipelines: pd.DataFrame  # of all years
+    facilities: pd.DataFrame  # likewise
     flows: pd.DataFrame
     fleet: pd.DataFrame
     balances: pd.DataFrame
     offtake: pd.DataFrame
-
-    def causes(self) -> np.ndarray:
-        """By site: the first obstacle whose removal would let spare hydrogen reach it."""
-        roads = self._roads
-        in_service, with_room = self._pipes_in_service()
-        could_build = self._pipes(self._could_have_opened())
-        candidates = self._pipes(np.ones(len(self.problem.network.pipe_routes), dtype=bool))
-        clean = [self._clean_roads(), self._clean_pipes(with_room)]
-        spare = self._spare()
-        tests = [
-            (CHEAPER_UNSERVED, self._reached(spare, clean)),
-            (CO2_CEILING, self._reached(spare, [roads, with_room])),
-            (PIPE_FULL, self._reached(spare, [roads, in_service])),
-            (CHEAPER_UNSERVED, self._reached(spare, clean, new=self._clean_pipes(could_build))),
-            (CO2_CEILING, self._reached(spare, [roads, with_room], new=could_build)),
-            (PIPE_FULL, self._reached(spare, [roads, in_service], new=could_build)),
-            (NO_ROUTE, self._reached(spare, [roads, candidates])),
-            (NO_SUPPLY, self._reached(self._is_plant, [roads, candidates])),
-        ]
-        return np.select([reached for _, reached in tests], [cause for cause, _ in tests], NO_ROUTE)
+    production: pd.DataFrame
 
     def numbers(self, sites: pd.Series | pd.Index) -> np.ndarray:
         return self.problem.network.sites.index.get_indexer(sites)
@@ -85,12 +35,12 @@ class _Year:
         return np.column_stack([self.numbers(routes["origin"]), self.numbers(routes["destination"])])
 
     def _by_site(self, sites: pd.Series | pd.Index, amounts: pd.Series) -> np.ndarray:
-        return np.bincount(self.numbers(sites), amounts.to_numpy(float), len(self._is_plant))
+        return np.bincount(self.numbers(sites), amounts.to_numpy(float), len(self.produces))
 
     def _now(self, value: float | dict[int, float]) -> float:
         return float(by_year(value, [self.year])[0])
 
-    def _reached(self, sources: np.ndarray, arcs: list[Arcs], new: Arcs | None = None) -> np.ndarray:
+    def reached(self, sources: np.ndarray, arcs: list[Arcs], new: Arcs | None = None) -> np.ndarray:
         """Over `arcs`, and as many `new` pipelines in a row as the build limits had room for."""
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
@@ -107,48 +57,107 @@ class _Year:
         return new_pipes < (0 if new is None else self._further_starts) + 0.5
 
     @cached_property
-    def _is_plant(self) -> np.ndarray:
+    def produces(self) -> np.ndarray:
+        return self.problem.network.sites["produces"].to_numpy(bool)
+
+    @cached_property
+    def _only_supplies(self) -> np.ndarray:
         return (self.problem.network.sites["role"] == "supply").to_numpy()
+
+    def _units(self, kind: str, name: str, facility: Facility, handled_kg: np.ndarray) -> Units:
+        rows = self.facilities[(self.facilities["kind"] == kind) & (self.facilities["name"] == name)]
+        return Units(self.problem, self.year, facility, rows, handled_kg)
+
+    def _produced_kg(self, source: str) -> np.ndarray:
+        own = self.production[self.production["source"] == source]
+        return self._by_site(own["site"], own["produced_kg"])
+
+    @cached_property
+    def _plants(self) -> list[tuple[np.ndarray, Units]]:
+        """Each kind with the sites at which it may stand."""
+        network = self.problem.network
+        return [
+            (
+                network.sites.index.isin(network.plant_sites[name]),
+                self._units("plant", name, plant, self._produced_kg(name)),
+            )
+            for name, plant in self.problem.settings.plants.items()
+        ]
+
+    @cached_property
+    def _terminals(self) -> dict[str, Units]:
+        terminals = {}
+        for name, terminal in self.problem.settings.terminals.items():
+            own = self.flows[self.flows["mode"] == name]
+            terminals[name] = self._units(
+                "terminal", name, terminal, self._by_site(own["origin"], own["shipped_kg"])
+            )
+        return terminals
+
+    def plants(self, stock: Stock, *, capped: bool = False) -> np.ndarray:
+        """By site: whether such a plant could make more. With `capped`, within the cap on CO2."""
+        found = np.zeros_like(self.produces)
+        for sites, units in self._plants:
+            if not (capped and self._at_cap and units.co2_kg_per_kg > 0):
+                found |= sites & units.at[stock]
+        return found
+
+    def plants_to_come(self) -> np.ndarray:
+        return np.any(
+            [np.zeros_like(self.produces), *(sites & units.to_come for sites, units in self._plants)], axis=0
+        )
 
     @cached_property
     def _handed_back(self) -> Arcs:
         """Hydrogen that reaches a site frees what now goes there, for use further up the line."""
         return self._arcs(self.flows[self.flows["shipped_kg"] > 0])[:, ::-1]
 
-    def _spare(self) -> np.ndarray:
-        """Plants below capacity, and sites where hydrogen is sold to a buyer or left over."""
-        capacity = self.problem.network.capacity_kg[self.year]
-        shipped = self._by_site(self.flows["origin"], self.flows["shipped_kg"])
+    def spare(self, *, capped: bool = False) -> np.ndarray:
+        """Supply and plants below capacity, and sites where hydrogen is sold to a buyer or left over."""
+        network = self.problem.network
+        capacity = network.capacity_kg[self.year]
+        if capped and self._at_cap:
+            capacity = capacity[network.production_co2_kg_per_kg[self.year] == 0]
         sold = self._by_site(self.offtake["site"], self.offtake["sold_kg"])
         surplus = self._by_site(self.balances["site"], self.balances["surplus_kg"])
-        idle = _has_room(self._by_site(capacity.index, capacity), shipped)
-        return idle | _has_room(sold + surplus, np.zeros_like(sold))
+        idle = has_room(self._by_site(capacity.index, capacity), self._produced_kg(SUPPLY))
+        return idle | self.plants(Stock.WITH_ROOM, capped=capped) | has_room(sold + surplus, 0)
 
     @cached_property
     def _roads(self) -> Arcs:
-        """A truck can be bought in any year, so every road is open if there is any type of truck."""
-        routes = self.problem.network.truck_routes
-        return self._arcs(routes if self.problem.settings.trucks else routes[:0])
+        return self._arcs(self.problem.network.truck_routes)
 
-    def _pipes(self, chosen: np.ndarray) -> Arcs:
+    def _can_load(self, truck: str, stock: Stock) -> np.ndarray:
+        """By road. A truck can be bought in any year, so only a terminal can be lacking."""
+        if truck not in self._terminals:
+            return np.ones(len(self._roads), dtype=bool)
+        return self._terminals[truck].at[stock][self._roads[:, 0]]
+
+    def roads(self, stock: Stock) -> Arcs:
+        usable = np.zeros(len(self._roads), dtype=bool)
+        for name in self.problem.settings.trucks:
+            usable |= self._can_load(name, stock)
+        return self._roads[usable]
+
+    def pipes(self, chosen: np.ndarray | slice = slice(None)) -> Arcs:
         routes = self.problem.network.pipe_routes[chosen]
         arcs = self._arcs(routes)
         return np.concatenate([arcs, arcs[routes["two_way"].to_numpy(bool), ::-1]])
 
-    def _pipes_in_service(self) -> tuple[Arcs, Arcs]:
+    def pipes_in_service(self) -> tuple[Arcs, Arcs]:
         """All of them, and those with room."""
         lines = self.pipelines
         lines = lines[(lines["open_year"].fillna(self.year) <= self.year) & (lines["last_year"] >= self.year)]
         capacity = self._by_route(lines, "capacity_kg_per_year")
         carried = self._by_route(self.flows[self.flows["mode"] == PIPELINE], "shipped_kg")
-        return self._pipes(capacity > 0), self._pipes(_has_room(capacity, carried))
+        return self.pipes(capacity > 0), self.pipes(has_room(capacity, carried))
 
     def _by_route(self, table: pd.DataFrame, column: str) -> np.ndarray:
         network = self.problem.network
         rows = np.array(list(map(network.pipe_route, table["origin"], table["destination"])), dtype=int)
         return np.bincount(rows, table[column].to_numpy(float), len(network.pipe_routes))
 
-    def _could_have_opened(self) -> np.ndarray:
+    def could_have_opened(self) -> np.ndarray:
         """By route: whether one more pipeline could have been in service, leaving the others as they are."""
         network, pipeline = self.problem.network, self.problem.settings.pipeline
         routes = np.arange(len(network.pipe_routes))
@@ -176,7 +185,7 @@ class _Year:
             return 0
         new = self.pipelines[~self.pipelines["existing"].to_numpy(bool)]
         start, opening = (new[column].to_numpy(int)[:, None] for column in ("start_year", "open_year"))
-        years, plenty = settings.years, len(self._is_plant) + len(new)
+        years, plenty = settings.years, len(self.produces) + len(new)
         starts, works = (
             plenty if limit is None else limit
             for limit in (settings.pipeline.max_starts_per_year, settings.pipeline.max_under_construction)
@@ -197,27 +206,41 @@ class _Year:
         """By site: its ceiling, and the CO2 of the routes that end there."""
         settings, demand = self.problem.settings, self.problem.network.demand_kg.index
         ceilings = settings.site_ceilings()
-        limit = np.full(len(self._is_plant), np.inf)
+        limit = np.full(len(self.produces), np.inf)
         if ceilings:
             limit[self.numbers(pd.Index(list(ceilings)))] = [self._now(value) for value in ceilings.values()]
         elif (common := settings.co2_ceiling(demand[0])) is not None:
             limit[self.numbers(demand)] = self._now(common)
-        return limit, self._by_site(self.flows["destination"], self.flows["co2_kg"])
+        flows = self.flows
+        per_kg = flows["mode"].map({name: units.co2_kg_per_kg for name, units in self._terminals.items()})
+        of_routes = flows["co2_kg"] - flows["shipped_kg"] * per_kg.astype(float).fillna(0)
+        counts = (flows["mode"] != PIPELINE) | self._only_supplies[self.numbers(flows["origin"])]
+        return limit, self._by_site(flows["destination"], of_routes * counts)
 
-    def _clean_pipes(self, arcs: Arcs) -> Arcs:
-        """Those on which more can flow without breaking a ceiling."""
-        emits = self._is_plant[arcs[:, 0]] & (self._now(self.problem.settings.pipeline.co2_kg_per_kg) > 0)
-        return arcs[~emits | _has_room(*self._co2_kg)[arcs[:, 1]]]
+    @cached_property
+    def _at_cap(self) -> bool:
+        cap = self.problem.settings.co2_cap_kg
+        emitted = self.flows["co2_kg"].sum() + self.production["co2_kg"].sum()
+        return cap is not None and not has_room(self._now(cap), emitted)
 
-    def _clean_roads(self) -> Arcs:
+    def clean_pipes(self, arcs: Arcs, *, capped: bool) -> Arcs:
+        """Those on which more can flow without breaking a ceiling or, with `capped`, the cap."""
+        if self._now(self.problem.settings.pipeline.co2_kg_per_kg) == 0:
+            return arcs
+        over_ceiling = self._only_supplies[arcs[:, 0]] & ~has_room(*self._co2_kg)[arcs[:, 1]]
+        return arcs[~over_ceiling & ~(self.produces[arcs[:, 0]] & (capped and self._at_cap))]
+
+    def clean_roads(self, *, capped: bool) -> Arcs:
         settings = self.problem.settings
-        below_ceiling = _has_room(*self._co2_kg)[self._roads[:, 1]]
+        below_ceiling = has_room(*self._co2_kg)[self._roads[:, 1]]
         usable = np.zeros_like(below_ceiling)
         for name, truck in settings.trucks.items():
             printed = settings.printed_equations.co2
             emits = self._now(truck.co2_kg_per_kg) > 0 or (truck.co2_kg_per_litre > 0 and not printed)
-            if not (printed and self._fleet_is_capped(name)):
-                usable |= below_ceiling | (not emits)
+            at_terminal = name in self._terminals and self._terminals[name].co2_kg_per_kg > 0
+            over_cap = capped and self._at_cap and (emits or at_terminal)
+            if not over_cap and not (printed and self._fleet_is_capped(name)):
+                usable |= (below_ceiling | (not emits)) & self._can_load(name, Stock.WITH_ROOM)
         return self._roads[usable]
 
     def _fleet_is_capped(self, name: str) -> bool:
@@ -233,4 +256,4 @@ class _Year:
         limit, emitted = self._co2_kg
         litres = self._by_site(routes["destination"], routes["length_km"]) / truck.km_per_litre
         breaks = (emitted + litres * truck.co2_kg_per_litre > limit * (1 + 1e-6)).any()
-        return bool(breaks and not _has_room(trucks * 365 * truck.hours_per_day, hours))
+        return bool(breaks and not has_room(trucks * 365 * truck.hours_per_day, hours))
