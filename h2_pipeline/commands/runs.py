@@ -145,6 +145,13 @@ _UNMET = """
     FROM unmet WHERE list_contains($1, scenario)
     GROUP BY scenario, cause ORDER BY list_position($1, scenario), cause
 """
+_FACILITIES = """
+    SELECT scenario, string_agg(units, ', ' ORDER BY kind, name) FROM (
+        SELECT scenario, kind, name,
+            concat_ws(' ', sum(count), name, kind || if(sum(count) > 1, 's', '')) AS units
+        FROM facilities WHERE list_contains($1, scenario) AND NOT existing GROUP BY scenario, kind, name
+    ) GROUP BY scenario ORDER BY list_position($1, scenario)
+"""
 
 
 def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -> None:
@@ -153,6 +160,7 @@ def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -
     with project.warehouse.connect() as database:
         results = database.execute(_SUMMARY, [names]).fetchall()
         unmet = database.execute(_UNMET, [names]).fetchall()
+        facilities = database.execute(_FACILITIES, [names]).fetchall()
         displays = read_units(database)
     tables: dict[Units, list[list[object]]] = {}
     for name, status, lcoh, gap, cost, pipes, trucks, kg, seconds, freshness, stopped in results:
@@ -166,6 +174,8 @@ def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -
         costs = [f"LCOH {units.price_heading}", "gap", f"PV {units.millions_heading}"]
         header = ["scenario", "status", *costs, "pipes", "trucks", f"unmet {units.base_mass}", "solve"]
         show_table(header, rows, right=header[2:])
+    for name, built in facilities:
+        say(f"{name} builds {built}.")
     for name, cause, kg, first, last in unmet:
         units = displays.get(name, DOLLARS_AND_KG)
         years = f"{first}{f' to {last}' * (last > first)}"

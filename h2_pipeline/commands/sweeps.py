@@ -73,9 +73,9 @@ def stress(
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Hold a scenario's pipelines fixed under other cases, and show the regret.
+    """Hold a scenario's pipelines, plants and terminals fixed under other cases, and show the regret.
 
-    Only trucks and flows are planned anew. Without cases, the scenario's last test is repeated.
+    Only trucks, production and flows are planned anew. Without cases, the scenario's last test is repeated.
     """
     from h2_pipeline.study.project import Project
     from h2_pipeline.study.survey import Survey

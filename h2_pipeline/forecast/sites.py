@@ -37,6 +37,11 @@ class Market:
     supply: Sites
     demand: Sites
 
+    def frames(self) -> list[pd.DataFrame]:
+        return [
+            frame for side in (self.supply, self.demand) for frame in vars(side).values() if frame is not None
+        ]
+
 
 def same_place(one: pd.Series, other: pd.Series) -> bool:
     return all(abs(one[axis] - other[axis]) <= _SAME_PLACE_DEGREES for axis in ("latitude", "longitude"))

@@ -45,7 +45,7 @@ def scenario_file(context: dg.AssetExecutionContext, folder: ProjectFolder) -> d
     group_name="ingestion",
 )
 def scenario_settings(folder: ProjectFolder, draft: Draft, **tables: InputTable) -> dg.Output[Draft]:
-    """The scenario with the ingested diesel price and wage in place of `from_data`."""
+    """The scenario with the ingested diesel price and wage in place of `from_data`, in its own dollars."""
     priced = preparing.add_prices(draft, RawData(folder.project.data_raw, tables))
     settings = assumptions(priced.scenario).set_index("key")["value"].to_dict()
     return dg.Output(priced, data_version=_version(priced), metadata={"settings": settings})
@@ -64,7 +64,7 @@ def demand_forecast(folder: ProjectFolder, draft: Draft, **tables: InputTable) -
     totals = pd.DataFrame({"demand_kg": demand.kg.sum(), "capacity_kg": supply.kg.sum()}).round()
     return dg.Output(
         made,
-        data_version=_version(made, supply.places, supply.kg, demand.places, demand.kg),
+        data_version=_version(made, *made.market.frames()),
         metadata={
             "dagster/row_count": demand.kg.size,
             "demand_sites": len(demand.kg),
@@ -80,7 +80,7 @@ def hubs(demand_forecast: WithMarket) -> dg.Output[WithHubs]:
     places = made.hubs.places
     return dg.Output(
         made,
-        data_version=_version(made, places, made.market.supply.kg, made.market.demand.kg),
+        data_version=_version(made, places, *made.market.frames()),
         metadata={"dagster/row_count": len(places), "hubs": preview(places.reset_index(names="hub"))},
     )
 
@@ -119,6 +119,7 @@ def plan(
         "solve_seconds": solved.seconds,
         "solved_before": solved.record is not None,
         "pipelines": preview(solved.plan.pipelines),
+        "facilities": preview(solved.plan.facilities),
         **{name: dg.MetadataValue.md(f"![{name}]({uri})") for name, uri in pictures.items()},
     }
     return dg.Output(solved, data_version=dg.DataVersion(candidate_network.fingerprint), metadata=metadata)

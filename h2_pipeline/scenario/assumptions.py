@@ -20,7 +20,7 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
     rows = []
     for key, value in leaves(data):
         switched_off = not value and (key[0] == "printed_equations" or _is_unused(key, scenario))
-        if value in ((), {}) or switched_off or not left_out.isdisjoint({key[:1], key[:2]}):
+        if value in ((), {}) or switched_off or any(key[: n + 1] in left_out for n in range(len(key))):
             continue
         origin = scenario.origins.get(key, Origin(scenario.path, source="the default"))
         source = origin.source or f"set in {_file_name(origin)}"

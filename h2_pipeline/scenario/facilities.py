@@ -1,6 +1,6 @@
 """The keys that describe plants, and the terminals at which trucks load."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
 
@@ -17,6 +17,7 @@ from h2_pipeline.scenario.values import (
     SignedSeries,
     Year,
 )
+from h2_pipeline.sources.yaml_files import KeyPath
 
 STANDARD_SIZE = "standard"
 
@@ -90,3 +91,18 @@ class Plant(Facility):
         Discriminator(lambda value: TEXT_TAG if isinstance(value, str) else LIST_TAG),
     ]
     """Where it may stand: a list of supply sites, hubs and demand sites, or `all`."""
+
+
+def given_facilities(data: dict[str, Any]) -> dict[KeyPath, dict[str, Any]]:
+    """The plants and terminals among keys that have not been validated."""
+    found: dict[KeyPath, Any] = {
+        ("plants", name): keys for name, keys in named_sections(data.get("plants")).items()
+    }
+    for name, truck in named_sections(data.get("trucks")).items():
+        found["trucks", name, "terminal"] = truck.get("terminal")
+    return named_sections(found)
+
+
+def named_sections(entries: Any) -> dict[Any, dict[str, Any]]:
+    named = entries.items() if isinstance(entries, dict) else ()
+    return {name: entry for name, entry in named if isinstance(entry, dict)}

@@ -26,7 +26,8 @@ def nested(overrides: Mapping[str, Any], data: dict[str, Any], file: Path, fault
     return layer
 
 
-def _meant(rest: str, above: KeyPath, data: dict[str, Any]) -> Iterator[KeyPath]:
+def _meant(rest: str, above: KeyPath, data: dict[str, Any], *, starred: bool = False) -> Iterator[KeyPath]:
+    """Below a `*`, an entry that lacks the section named is passed over: a truck type with no terminal."""
     section = value_at(data, above)
     names = list(map(str, section)) if isinstance(section, dict) else []
     # The name of an entry may hold dots, as `8.5 inch` does.
@@ -35,8 +36,8 @@ def _meant(rest: str, above: KeyPath, data: dict[str, Any]) -> Iterator[KeyPath]
     for name in names if step == "*" else [step]:
         if step == rest:
             yield (*above, name)
-        else:
-            yield from _meant(rest[len(step) + 1 :], (*above, name), data)
+        elif name in names or not (starred and shape_at((*above, name)).merges):
+            yield from _meant(rest[len(step) + 1 :], (*above, name), data, starred=starred or step == "*")
 
 
 def _whole_value_above(key: KeyPath) -> KeyPath | None:

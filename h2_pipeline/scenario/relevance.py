@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from h2_pipeline.scenario.facilities import UnitSize, given_facilities, named_sections
 from h2_pipeline.scenario.inheritance import value_at
 from h2_pipeline.sources.yaml_files import KeyPath
 
@@ -35,4 +36,9 @@ def idle_keys(data: dict[str, Any]) -> dict[KeyPath, Idle]:
             "include_supply_sites",
         ):
             idle["demand", key] = Idle(("demand", "file"), "demand by counties or regions")
+    for path, facility in given_facilities(data).items():
+        sizes = named_sections(facility.get("sizes")).values()
+        for key in UnitSize.model_fields:
+            if sizes and all(size.get(key) is not None for size in sizes):
+                idle[*path, key] = Idle((*path, "sizes"), f"a size that lacks it; set sizes.*.{key}")
     return idle

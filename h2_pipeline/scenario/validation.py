@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails
 
 from h2_pipeline.errors import suggestion
 from h2_pipeline.scenario.declarations import declared_keys, shape_at
-from h2_pipeline.scenario.facilities import UnitSize
+from h2_pipeline.scenario.facilities import UnitSize, given_facilities, named_sections
 from h2_pipeline.scenario.inheritance import value_at
 from h2_pipeline.scenario.origins import Found
 from h2_pipeline.scenario.relevance import CAR_KEYS, from_population
@@ -89,24 +89,15 @@ def _between_keys(data: dict[str, Any]) -> Found:
 
 def _incomplete_sizes(data: dict[str, Any]) -> Found:
     """Each key of a unit is given by the facility, or by every one of its sizes."""
-    facilities: dict[str, Any] = {
-        f"plants.{name}": plant for name, plant in _sections(data.get("plants")).items()
-    }
-    for name, truck in _sections(data.get("trucks")).items():
-        facilities[f"trucks.{name}.terminal"] = truck.get("terminal")
-    for key, facility in _sections(facilities).items():
-        sizes = {f"{key}.sizes.{name}": size for name, size in _sections(facility.get("sizes")).items()}
+    for path, facility in given_facilities(data).items():
+        key = ".".join(path)
+        sizes = {f"{key}.sizes.{name}": size for name, size in named_sections(facility.get("sizes")).items()}
         for where, size in (sizes or {key: {}}).items():
             lacking = [name for name in UnitSize.model_fields if name not in facility and name not in size]
             if len(lacking) == 1:
                 yield f"{where}.{lacking[0]}", "is missing"
             elif lacking:
                 yield where, f"lacks {', '.join(lacking)}"
-
-
-def _sections(entries: Any) -> dict[str, dict[str, Any]]:
-    named = entries.items() if isinstance(entries, dict) else ()
-    return {name: entry for name, entry in named if isinstance(entry, dict)}
 
 
 def _path(error: ErrorDetails) -> KeyPath:

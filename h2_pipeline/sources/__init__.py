@@ -12,6 +12,7 @@ from h2_pipeline.sources.planners.request import Receipt, TableFile
 from h2_pipeline.sources.planners.routes import read_routes
 from h2_pipeline.sources.planners.sites import read_extra_demand, read_sites
 from h2_pipeline.sources.population import read_population
+from h2_pipeline.sources.price_index import in_dollars_of, read_price_index
 from h2_pipeline.sources.projections import read_county_projections, read_projections
 from h2_pipeline.sources.quotes import Quote
 from h2_pipeline.sources.states import (
@@ -46,6 +47,7 @@ __all__ = [
     "data_files",
     "find_state",
     "fuel_price",
+    "in_dollars_of",
     "is_nation",
     "last_refresh",
     "load_downloads",
@@ -57,6 +59,7 @@ __all__ = [
     "read_extra_demand",
     "read_fuel_price_series",
     "read_population",
+    "read_price_index",
     "read_projections",
     "read_regions",
     "read_routes",

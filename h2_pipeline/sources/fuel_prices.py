@@ -57,7 +57,7 @@ def fuel_price(series_table: pd.DataFrame, series: str, year: int | None) -> Quo
     period = str(year) if _is_full_year(prices) else f"part of {year} only ({_period(prices)})"
     basis = f"mean of {len(prices)} {prices[0].frequency} prices in {period}"
     files = listed(price.source for price in prices)
-    return Quote(fmean(price.usd_per_litre for price in prices), f"{name}, {basis}, from {files}")
+    return Quote(fmean(price.usd_per_litre for price in prices), f"{name}, {basis}, from {files}", year)
 
 
 def _held_name(series_table: pd.DataFrame, series: str) -> str:

@@ -16,6 +16,7 @@ class Kind(Enum):
     COUNTY_PROJECTIONS = "county population projections"
     FUEL_PRICES = "fuel prices"
     WAGES = "wages"
+    PRICE_INDEX = "a price index"
 
     @property
     def folder(self) -> str:
@@ -58,6 +59,20 @@ WAGE_NAMES: Names = {
     "year": ("release",),
     "industry": ("naics",),
     "ownership": ("own_code",),
+}
+INDEX_NAMES: Names = {
+    "date": ("observation_date", "month", "year"),
+    "level": (
+        "price_index",
+        "cpi",
+        "cpi_u",
+        "deflator",
+        "cepci",
+        "cpiaucns",
+        "cpiaucsl",
+        "cuur0000sa0",
+        "gdpdef",
+    ),
 }
 
 PRICE_UNIT = re.compile(
@@ -105,6 +120,8 @@ def kind_of(header: Header) -> Kind | None:
     found = header.positions({**LOCATION_NAMES, **_REGION, **_PEOPLE}).keys()
     has_people = found >= {"year", "population"} or bool(july_columns(header))
     if not found & {"fips", "county", "census_name"}:
+        if not has_people and _holds_index(header):
+            return Kind.PRICE_INDEX
         return Kind.PROJECTIONS if has_people and "region_number" in found else None
     if has_people and ("year" in found or not found >= {"latitude", "longitude"}):
         return Kind.COUNTY_PROJECTIONS if _is_projection(header) else Kind.POPULATION
@@ -127,6 +144,10 @@ def _holds_prices(header: Header) -> bool:
     return "date" in found and (is_priced or "value" in found)
 
 
+def _holds_index(header: Header) -> bool:
+    return "date" in header.positions(INDEX_NAMES) and any(key in INDEX_NAMES["level"] for key in header.keys)
+
+
 EXPECTED = {
     "counties": "fips, county, latitude and longitude",
     "regions": "county or fips, region_number and region_name",
@@ -134,4 +155,5 @@ EXPECTED = {
     "projections": "region_number or county, projection, year and population",
     "fuel_prices": "date, and a price whose heading gives its unit, such as usd_per_gallon or usd_per_litre",
     "wages": "area, year and usd_per_hour",
+    "price_index": "year or date, and price_index or cpi",
 }

@@ -9,6 +9,7 @@ from itertools import groupby
 class Quote:
     value: float
     source: str  # the series or area, the year and the file
+    year: int  # whose dollars it is in
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:

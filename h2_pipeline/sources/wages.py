@@ -52,7 +52,7 @@ def wage(wages_table: pd.DataFrame, area: str, year: int | None) -> Quote:
         raise LookupError(f"there is no wage for {area!r} in {year}, only in {spans(positions)}")
     row = wages_table.iloc[positions[year]]
     basis = f"mean hourly wage of heavy truck drivers ({TRUCK_DRIVERS}) in {row['area']}, {year}"
-    return Quote(float(row["usd_per_hour"]), f"{basis}, from {row['source']}")
+    return Quote(float(row["usd_per_hour"]), f"{basis}, from {row['source']}", year)
 
 
 def is_nation(area: str) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from h2_pipeline.planning import PENALTY_COMPONENTS
 from h2_pipeline.store.tables import Column
 from h2_pipeline.store.tables.results import SCENARIO, YEAR
-from h2_pipeline.store.tables.sweeps import SWEEP_PIPELINES, SWEEP_PIPELINES_QUERY
+from h2_pipeline.store.tables.sweeps import SWEEP_VIEWS
 
 
 @dataclass(frozen=True)
@@ -157,12 +157,9 @@ COST_PER_KG = View(
     """,
 )
 _OF_A_SOLVE = (MODE_SHARE_BY_YEAR, MODE_SHARE_BY_PERIOD, PIPELINE_COVERAGE, TRUCKS_BOUGHT, COST_PER_KG)
-_OF_A_SWEEP = View(
-    SWEEP_PIPELINES.name,
-    SWEEP_PIPELINES.description,
-    SWEEP_PIPELINES.columns,
-    SWEEP_PIPELINES_QUERY,
-    ("main",),
-)
+_OF_A_SWEEP = [
+    View(table.name, table.description, table.columns, query, ("main",))
+    for table, query in SWEEP_VIEWS.items()
+]
 
-VIEWS = {view.name: view for view in (*_OF_A_SOLVE, _OF_A_SWEEP)}
+VIEWS = {view.name: view for view in (*_OF_A_SOLVE, *_OF_A_SWEEP)}

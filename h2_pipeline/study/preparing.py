@@ -20,7 +20,7 @@ _PRICES = {
     "fuel_usd_per_litre": ("fuel_price_series", sources.fuel_price, "fuel_series", "fuel_year"),
     "wage_usd_per_hour": ("wages", sources.wage, "wage_area", "wage_year"),
 }
-PRICE_TABLES = tuple(table for table, *_ in _PRICES.values())
+PRICE_TABLES = (*(table for table, *_ in _PRICES.values()), "price_index")
 COUNTY_TABLES = ("counties", "county_regions", "population", "population_forecast")
 
 
@@ -84,11 +84,15 @@ def add_prices(draft: Draft, raw: RawData) -> Draft:
         with faults.collecting():
             quote = _quote(scenario, raw, key)
             hashes |= raw[table].file_hashes
+            basis, dollar_year = "published", scenario.settings.dollar_year
+            if dollar_year is not None and dollar_year != quote.year:
+                basis, quote = "derived", _deflated(scenario, raw, quote, dollar_year)
+                hashes |= raw["price_index"].file_hashes
             looked_up.add(key)
             for name in users:
                 trucks[name] = trucks[name].model_copy(update={key: quote.value})
                 where = ("trucks", name, key)
-                origins[where] = replace(origins[where], basis="published", source=quote.source)
+                origins[where] = replace(origins[where], basis=basis, source=quote.source)
     faults.raise_any()
     settings = scenario.settings.model_copy(update={"trucks": trucks})
     return Draft(
@@ -133,3 +137,10 @@ def _quote(scenario: Scenario, raw: RawData, key: str) -> sources.Quote:
     except LookupError as error:
         at_fault = year_key if year is not None and str(year) in str(error) else choice_key
         raise InputError(scenario.fault(f"prices.{at_fault}", str(error))) from None
+
+
+def _deflated(scenario: Scenario, raw: RawData, quote: sources.Quote, dollar_year: int) -> sources.Quote:
+    try:
+        return sources.in_dollars_of(dollar_year, quote, raw["price_index"].rows)
+    except LookupError as error:
+        raise InputError(scenario.fault("dollar_year", str(error))) from None

@@ -37,6 +37,7 @@ RECIPES = {
     "fuel_price_series": Recipe(sources.read_fuel_price_series, folder="fuel_prices"),
     "fuel_prices": Recipe(sources.main_fuel_prices, ("fuel_price_series",)),
     "wages": Recipe(sources.read_wages, folder="wages"),
+    "price_index": Recipe(sources.read_price_index, folder="price_index"),
     "population_forecast": Recipe(
         forecast.forecast_population, ("population", "county_regions", "population_projections")
     ),

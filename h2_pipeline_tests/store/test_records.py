@@ -12,6 +12,7 @@ import pytest
 from h2_pipeline.errors import InputError
 from h2_pipeline.planning import MODEL_VERSION, Plan
 from h2_pipeline.store import RESULT_TABLES, TABLES, Column
+from h2_pipeline.store.difference import diff
 from h2_pipeline_tests.store.plans import commit, plan, publish, query
 
 FORMAT_1 = Path(__file__).parent / "format_1"
@@ -128,6 +129,17 @@ def test_a_record_of_format_1_opens(warehouse):
     assert all(TABLES[name].problems(warehouse.read(record.solve_id, name)) == [] for name in RESULT_TABLES)
     assert publish(warehouse).notes == ()
     assert query(warehouse, "SELECT sum(usd_per_kg) FROM cost_per_kg") == [(pytest.approx(2.0),)]
+
+
+def test_a_record_of_format_1_gets_its_production_from_its_flows_and_differs_in_nothing_new(warehouse):
+    shutil.copytree(FORMAT_1, warehouse.folder / "solves")
+    (old,), new = warehouse.records(), commit(warehouse)
+    read = warehouse.read_plan(old.solve_id)
+    pd.testing.assert_frame_equal(read.production, plan().production)
+    assert list(read.sites.loc[read.sites["produces"], "site"]) == ["Plant"]
+    assert read.facilities.empty
+    found = diff(warehouse, old, new)
+    assert [item for item in (*found.inputs["item"], *found.results["item"]) if "version" not in item] == []
 
 
 def test_a_column_declared_after_a_solve_is_empty_in_it(one_solve, monkeypatch):

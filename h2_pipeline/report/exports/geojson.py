@@ -1,4 +1,4 @@
-"""The networks as GeoJSON (RFC 7946): sites, pipelines and truck routes, told apart by `kind`."""
+"""The networks as GeoJSON (RFC 7946): sites, facilities, pipelines and truck routes, told apart by `kind`."""
 
 import json
 import math
@@ -31,11 +31,12 @@ def _features(result: Result) -> Iterator[dict[str, Any]]:
     pipelines = result["pipelines"].drop(columns="scenario").assign(mode=PIPELINE)
     for kind, rows in {
         "site": _sites(result),
+        "facility": result["facilities"].drop(columns="scenario"),  # its own kind is plant or terminal
         "pipeline": pipelines,
         "truck_route": _truck_routes(result),
     }.items():
         for row in rows.astype(object).where(rows.notna(), None).to_dict("records"):
-            if kind == "site":
+            if "site" in row:
                 geometry = {"type": "Point", "coordinates": positions[row["site"]]}
             else:
                 geometry = _line(positions[row["origin"]], positions[row["destination"]])
@@ -43,12 +44,12 @@ def _features(result: Result) -> Iterator[dict[str, Any]]:
 
 
 def _sites(result: Result) -> pd.DataFrame:
-    sites = result["sites"][["site", "role", "hub"]]
+    sites = result["sites"][["site", "role", "hub", "produces"]]
     met = result["balances"].groupby("site")[["demand_kg", "delivered_kg", "shortage_kg"]].sum()
     sold = result["offtake"].groupby("site")["sold_kg"].sum()
-    return sites.assign(terminal=sites["site"].isin(terminals(result)), sold_kg=sites["site"].map(sold)).join(
-        met, on="site"
-    )
+    made = result["production"].groupby("site")[["produced_kg", "co2_kg"]].sum()
+    sites = sites.assign(terminal=sites["site"].isin(terminals(result)), sold_kg=sites["site"].map(sold))
+    return sites.join(met, on="site").join(made, on="site")
 
 
 def _truck_routes(result: Result) -> pd.DataFrame:

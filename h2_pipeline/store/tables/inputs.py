@@ -77,6 +77,12 @@ TABLES = (
         key=("area", "year"),
     ),
     Table(
+        "price_index",
+        "The price index of each year, by which prices are brought to a scenario's `dollar_year`.",
+        (YEAR, Column("level", "DOUBLE", "The year's mean, on the base of its file."), _SOURCE),
+        key=("source", "year"),
+    ),
+    Table(
         "population_forecast",
         "Forecast population of each county, by method and projection.",
         (_FIPS, _COUNTY, _METHOD, _PROJECTION, YEAR, Column("population", "DOUBLE", "Forecast residents.")),

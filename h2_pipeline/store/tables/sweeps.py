@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from h2_pipeline.store.tables.declaration import Column, Table
-from h2_pipeline.store.tables.results import PIPELINES
+from h2_pipeline.store.tables.results import FACILITIES, PIPELINES
 from h2_pipeline.store.tables.solves import SUMMARY
 
 _SWEEP = Column("sweep", "VARCHAR", "The sweep's name.")
@@ -46,9 +46,9 @@ SWEEP_RESULTS = Table(
 )
 STRESS_RESULTS = Table(
     "stress_results",
-    "A scenario's pipeline schedule, held under other cases and set against each case's own optimum.",
+    "A scenario's build schedule, held under other cases and set against each case's own optimum.",
     (
-        Column("scenario", "VARCHAR", "The scenario whose pipeline schedule is held."),
+        Column("scenario", "VARCHAR", "The scenario whose pipelines, plants and terminals are held."),
         Column("case_number", "INTEGER", "The case's place in the test, from 1."),
         Column("case_name", "VARCHAR", "What comes true instead: a scenario, or one with keys changed."),
         Column("case_scenario", "VARCHAR", "The scenario that the case starts from."),
@@ -79,7 +79,7 @@ STRESS_RESULTS = Table(
         _optional(
             "left_out",
             "VARCHAR",
-            "Lines of the schedule that would open after the case's last year. Salvage credits all of "
+            "Lines and units that would open after the case's last year. Salvage credits all of "
             "their cost, so they change no figure.",
         ),
         Column("schedule_solve_id", "VARCHAR", "The solve that the schedule comes from."),
@@ -101,6 +101,14 @@ SWEEP_REQUESTS = Table(
 )
 TABLES = (SWEEP_RESULTS, STRESS_RESULTS, SWEEP_REQUESTS)
 
+_HOW_OFTEN = (
+    Column("points_built", "BIGINT", "Points whose plan builds it."),
+    Column("points_solved", "BIGINT", "Points of the sweep that have a plan."),
+    Column("share_built", "DOUBLE", "The first as a share of the second."),
+    Column("earliest_start_year", "INTEGER", "Earliest year in which one of those plans starts it."),
+    Column("median_start_year", "DOUBLE", "Median of those years."),
+    Column("latest_start_year", "INTEGER", "Latest of those years."),
+)
 SWEEP_PIPELINES = Table(
     "sweep_pipelines",
     "How often and when each pipeline is built in a sweep. A line that is later rebuilt counts once.",
@@ -109,27 +117,40 @@ SWEEP_PIPELINES = Table(
         _FRESHNESS,
         *(column for column in PIPELINES.columns if column.name in ("origin", "destination", "size")),
         Column("length_km", "DOUBLE", "Mean length of the route over those points, km."),
-        Column("points_built", "BIGINT", "Points whose plan builds it."),
-        Column("points_solved", "BIGINT", "Points of the sweep that have a plan."),
-        Column("share_built", "DOUBLE", "The first as a share of the second."),
-        Column("earliest_start_year", "INTEGER", "Earliest year in which one of those plans starts it."),
-        Column("median_start_year", "DOUBLE", "Median of those years."),
-        Column("latest_start_year", "INTEGER", "Latest of those years."),
+        *_HOW_OFTEN,
     ),
 )
-SWEEP_PIPELINES_QUERY = """
+SWEEP_FACILITIES = Table(
+    "sweep_facilities",
+    "How often each size of plant and terminal is built at each site in a sweep, and when its first unit is.",
+    (
+        _SWEEP,
+        _FRESHNESS,
+        *(column for column in FACILITIES.columns if column.name in ("kind", "name", "site", "size")),
+        Column("mean_count", "DOUBLE", "Mean number of units that those points build."),
+        *_HOW_OFTEN,
+    ),
+)
+_HOW_OFTEN_QUERY = """
     WITH solved AS (
         SELECT sweep, freshness, point, solve_id, count(*) OVER (PARTITION BY sweep) AS points
         FROM main.sweep_results WHERE solve_id IN (SELECT solve_id FROM main.solves)
     ), built AS (
-        SELECT sweep, freshness, points, origin, destination, size,
-            min(length_km) AS km, min(start_year) AS year
-        FROM solved JOIN history.pipelines USING (solve_id) WHERE NOT existing
-        GROUP BY sweep, freshness, points, point, origin, destination, size
+        SELECT sweep, freshness, points, {asset}, {amount} AS amount, min(start_year) AS year
+        FROM solved JOIN history.{table} USING (solve_id) WHERE NOT existing
+        GROUP BY sweep, freshness, points, point, {asset}
     )
-    SELECT sweep, freshness, origin, destination, size, avg(km) AS length_km,
+    SELECT sweep, freshness, {asset}, avg(amount) AS {mean},
         count(*) AS points_built, points AS points_solved, count(*) / points AS share_built,
         min(year) AS earliest_start_year, median(year) AS median_start_year, max(year) AS latest_start_year
-    FROM built GROUP BY sweep, freshness, points, origin, destination, size
-    ORDER BY sweep, points_built DESC, median_start_year, origin, destination, size
+    FROM built GROUP BY sweep, freshness, points, {asset}
+    ORDER BY sweep, points_built DESC, median_start_year, {asset}
 """
+SWEEP_VIEWS = {
+    SWEEP_PIPELINES: _HOW_OFTEN_QUERY.format(
+        table="pipelines", asset="origin, destination, size", amount="min(length_km)", mean="length_km"
+    ),
+    SWEEP_FACILITIES: _HOW_OFTEN_QUERY.format(
+        table="facilities", asset="kind, name, site, size", amount="sum(count)", mean="mean_count"
+    ),
+}

@@ -69,7 +69,7 @@ class CaseReader:
         if not case.varied:
             return base
         # Unless a case chooses prices of its own, the scenario's settings show any change in those it uses.
-        chooses = any(key.startswith(("prices", "*")) for key in case.varied)
+        chooses = any(key.startswith(("prices", "dollar_year", "*")) for key in case.varied)
         self._reads_prices |= chooses or FROM_DATA in json.dumps(case.varied)
         return self._noted(prepare(base.scenario.path, self._survey.raw, case.varied))
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, get_args, get_origin
 from h2_pipeline.errors import suggestion
 from h2_pipeline.scenario import Settings
 from h2_pipeline.scenario.declarations import declared_keys, shape_at
-from h2_pipeline.scenario.inheritance import value_at
+from h2_pipeline.sources.yaml_files import KeyPath
 
 
 @cache
@@ -27,13 +27,16 @@ def value_in(settings: Settings, key: str) -> Any:
 
 def unknown_entry(settings: Settings, key: str) -> str | None:
     """Why a key reaches into an entry that the scenario lacks. A misspelt size would else be a new one."""
-    data = settings.model_dump(mode="json")
-    for path in (path for path, _ in declared_keys() if shape_at(path).kind == "entries"):
-        rest, names = key.removeprefix(f"{'.'.join(path)}."), list(value_at(data, path) or ())
-        known = any(f"{rest}.".startswith(f"{name}.") for name in [*names, "*"])
-        if rest != key and "." in rest and not known:
-            name = rest.rpartition(".")[0]
-            return f"{'.'.join(path)} has no entry {name!r}{suggestion(name, names)}"
+    data, above, rest = settings.model_dump(mode="json"), KeyPath(), key
+    while isinstance(data, dict) and "." in rest and not rest.startswith("*."):
+        step = max((name for name in data if f"{rest}.".startswith(f"{name}.")), key=len, default=None)
+        if step is None and shape_at(above).kind == "entries":
+            name = rest.partition(".sizes.")[0].partition(".terminal.")[0]
+            name = name.rpartition(".")[0] if name == rest else name
+            return f"{'.'.join(above)} has no entry {name!r}{suggestion(name, data)}"
+        if step is None:
+            break
+        data, above, rest = data[step], (*above, step), rest[len(step) + 1 :]
     return None
 
 

@@ -1,4 +1,4 @@
-"""Hold a pipeline schedule under another case, and measure what that costs."""
+"""Hold a schedule of pipelines, plants and terminals under another case, and measure what that costs."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -9,8 +9,9 @@ import pandas as pd
 from h2_pipeline import planning
 from h2_pipeline.errors import RunError
 from h2_pipeline.network.geometry import geodesic_km
-from h2_pipeline.planning import Plan, Problem, Start
+from h2_pipeline.planning import FacilityStart, Plan, Problem, Start
 from h2_pipeline.scenario import Settings
+from h2_pipeline.scenario.facilities import Facility
 from h2_pipeline.store import Record
 from h2_pipeline.study.preparing import Prepared
 from h2_pipeline.study.sweeps.batch import NoAnswerError
@@ -23,50 +24,92 @@ _ROUNDING = 1e-6  # relative; what the solvers and the audit let pass
 @dataclass(frozen=True)
 class Schedule:
     starts: tuple[Start, ...]
+    facilities: tuple[FacilityStart, ...]
     sites: pd.DataFrame  # by site: latitude, longitude
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        built = plan.pipelines.loc[~plan.pipelines["existing"].astype(bool), list(Start._fields)]
-        starts = (Start(*row) for row in built.astype({"start_year": int}).itertuples(index=False))
-        return cls(tuple(sorted(starts)), plan.sites.set_index("site"))
+        return cls(
+            _started(plan.pipelines, Start),
+            _started(plan.facilities, FacilityStart),
+            plan.sites.set_index("site"),
+        )
 
     def held_in(self, case: Prepared) -> Prepared:
         """The case with exactly these starts. Lead times, lives and prices stay the case's own."""
-        found = (self._misfit(start, case.problem) for start in self.starts)
+        found = (self._misfit(start, case.problem) for start in self._all)
         if misfits := list(dict.fromkeys(filter(None, found))):
             raise NoAnswerError(f"the schedule does not fit: {_some(misfits)}")
-        starts = tuple(start for start in self.starts if not _too_late(start, case.problem.settings))
-        return replace(case, problem=replace(case.problem, fixed_starts=starts))
+        settings = case.problem.settings
+        starts = tuple(start for start in self.starts if not _too_late(start, settings))
+        units = tuple(start for start in self.facilities if not _too_late(start, settings))
+        return replace(case, problem=replace(case.problem, fixed_starts=starts, fixed_facilities=units))
 
     def left_out(self, case: Prepared) -> str | None:
-        """With salvage, a line that serves no year of the horizon costs nothing, so it changes no figure."""
-        late = (_too_late(start, case.problem.settings) for start in self.starts)
+        """With salvage, what serves no year of the horizon costs nothing, so it changes no figure."""
+        late = (_too_late(start, case.problem.settings) for start in self._all)
         return "; ".join(filter(None, late)) or None
 
-    def _misfit(self, start: Start, problem: Problem) -> str | None:
-        settings, ends = problem.settings, [start.origin, start.destination]
-        line, sizes = f"{start.origin} to {start.destination}", settings.pipeline.resolved_sizes()
-        if problem.network.pipe_route(*ends) is None:
-            return f"there is no pipeline route from {line}"
+    @property
+    def _all(self) -> tuple[Start | FacilityStart, ...]:
+        return (*self.starts, *self.facilities)
+
+    def _misfit(self, start: Start | FacilityStart, problem: Problem) -> str | None:
+        settings = problem.settings
+        if no_place := _no_place(start, problem):
+            return no_place
         # Hubs that K-means finds keep their names when they move.
+        ends = [start.origin, start.destination] if isinstance(start, Start) else [start.site]
         moved_km = geodesic_km(self.sites.loc[ends], problem.network.sites.loc[ends])
         if moved_km.max() > _SAME_PLACE_KM:
             return f"{ends[np.argmax(moved_km)]} lies {moved_km.max():,.0f} km from where the schedule has it"
-        if start.size not in sizes:
-            return f"there is no size {start.size!r}"
+        if start.size not in _lead_years(start, settings):
+            return f"there is no size {start.size!r}" + (
+                "" if isinstance(start, Start) else f" of {start.name}"
+            )
         if not settings.first_year <= start.start_year <= settings.last_year:
             horizon = f"{settings.first_year} to {settings.last_year}"
-            return f"the line from {line} starts in {start.start_year}, outside {horizon}"
+            return f"{_called(start)} starts in {start.start_year}, outside {horizon}"
         return None if settings.salvage else _too_late(start, settings)
 
 
-def _too_late(start: Start, settings: Settings) -> str | None:
-    opens = start.start_year + settings.pipeline.resolved_sizes()[start.size].construction_years
+def _started(table: pd.DataFrame, kind: Any) -> tuple[Any, ...]:
+    built = table.loc[~table["existing"].astype(bool), list(kind._fields)].astype({"start_year": int})
+    return tuple(sorted(kind(*row) for row in built.itertuples(index=False, name=None)))
+
+
+def _called(start: Start | FacilityStart) -> str:
+    if isinstance(start, Start):
+        return f"the line from {start.origin} to {start.destination}"
+    return f"the {start.name} {start.kind} at {start.site}"
+
+
+def _facility(start: FacilityStart, settings: Settings) -> Facility:
+    return settings.plants[start.name] if start.kind == "plant" else settings.terminals[start.name]
+
+
+def _no_place(start: Start | FacilityStart, problem: Problem) -> str | None:
+    network = problem.network
+    if isinstance(start, Start):
+        has_route = network.pipe_route(start.origin, start.destination) is not None
+        return None if has_route else f"there is no pipeline route from {start.origin} to {start.destination}"
+    if start.name not in (problem.settings.plants if start.kind == "plant" else problem.settings.terminals):
+        return f"there is no {start.name} {start.kind}"
+    sites = network.plant_sites[start.name] if start.kind == "plant" else set(network.truck_routes["origin"])
+    return None if start.site in sites else f"{_called(start)} may not stand there"
+
+
+def _lead_years(start: Start | FacilityStart, settings: Settings) -> dict[str, int]:
+    """By size."""
+    sizes = (settings.pipeline if isinstance(start, Start) else _facility(start, settings)).resolved_sizes()
+    return {name: size.construction_years for name, size in sizes.items()}
+
+
+def _too_late(start: Start | FacilityStart, settings: Settings) -> str | None:
+    opens = start.start_year + _lead_years(start, settings)[start.size]
     if opens <= settings.last_year:
         return None
-    line = f"{start.origin} to {start.destination}"
-    return f"the line from {line} would open in {opens}, after {settings.last_year}"
+    return f"{_called(start)} would open in {opens}, after {settings.last_year}"
 
 
 def broken_rules(case: Prepared, held: Plan) -> str | None:

@@ -1,4 +1,4 @@
-"""Run a stress test: one scenario's pipeline schedule under other scenarios and sweep points."""
+"""Run a stress test: what one scenario builds, held under other scenarios and sweep points."""
 
 import json
 from dataclasses import dataclass
