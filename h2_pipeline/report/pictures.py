@@ -117,11 +117,12 @@ def _modes(plan: Plan, styles: dict[str, Style]) -> Element:
 def _delivered_kg(plan: Plan) -> pd.DataFrame:
     """Years by modes, from the warehouse's own query, so that picture and report agree."""
     years = plan.balances["year"]
-    tables = {"flows": plan.flows, "balances": plan.balances, "fleet": plan.fleet}
+    tables = {name: getattr(plan, name) for name in ("flows", "balances", "fleet", "production", "sites")}
     tables["horizon"] = pd.DataFrame({"first_year": [years.min()], "last_year": [years.max()]})
     with duckdb.connect(config={"threads": 1}) as database:
         for name, rows in tables.items():
-            database.register(name, rows.assign(solve=0).astype({"mode": "str"} if "mode" in rows else {}))
+            texts = dict.fromkeys(rows.columns.intersection(["mode", "site"]), "str")  # even with no rows
+            database.register(name, rows.assign(solve=0).astype(texts))
         query = VIEWS["mode_share_by_year"].query.format(key="solve", schema="temp", solves="horizon")
         return database.execute(query).df().pivot(index="year", columns="mode", values="delivered_kg")
 

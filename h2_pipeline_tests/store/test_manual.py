@@ -2,6 +2,7 @@
 
 import re
 
+from h2_pipeline_tests.audit import chain
 from h2_pipeline_tests.store.manual import PAGE, current_page
 from h2_pipeline_tests.store.plans import commit, publish
 
@@ -11,7 +12,7 @@ def test_the_page_lists_the_tables_as_declared():
 
 
 def test_every_example_query_finds_rows(warehouse):
-    commit(warehouse, "S1")
+    commit(warehouse, "S1", facilities=chain.plan().facilities)
     publish(warehouse)
     examples = re.findall(r"```sql\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)
     assert examples
