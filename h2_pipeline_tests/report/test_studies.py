@@ -137,7 +137,7 @@ def test_a_stress_test_puts_the_greatest_regret_first_and_says_what_is_unproven(
     stress = page.find(".//section[@data-stress]")
     worst, even, unfair, failed = table(stress, "stress")
     assert worst == [names.PLANT, "$5.000", "$4.000", "+$1.000 (25%)", "$6,000", "1.00 t", "None"]
-    assert even[0].startswith("as planned Too small to prove Line left out")
+    assert even[0].startswith("as planned Too small to prove Left out")
     assert even[0].endswith("A to B opens in 2051")
     assert unfair[0].endswith("The regret is understated: two starts in 2030")
     assert unfair[3] == f"{MINUS}$0.500 ({MINUS}20%)"
