@@ -61,7 +61,8 @@ WAGE_NAMES: Names = {
     "ownership": ("own_code",),
 }
 INDEX_NAMES: Names = {
-    "date": ("observation_date", "month", "year"),
+    "date": ("observation_date", "month"),
+    "year": (),
     "level": (
         "price_index",
         "cpi",
@@ -145,7 +146,8 @@ def _holds_prices(header: Header) -> bool:
 
 
 def _holds_index(header: Header) -> bool:
-    return "date" in header.positions(INDEX_NAMES) and any(key in INDEX_NAMES["level"] for key in header.keys)
+    is_dated = bool(header.positions(INDEX_NAMES).keys() & {"date", "year"})
+    return is_dated and any(key in INDEX_NAMES["level"] for key in header.keys)
 
 
 EXPECTED = {

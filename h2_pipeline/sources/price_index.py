@@ -9,10 +9,10 @@ from h2_pipeline.sources.kinds import INDEX_NAMES, Kind
 from h2_pipeline.sources.quotes import Quote, listed, spans
 from h2_pipeline.sources.tables.layout import Header
 from h2_pipeline.sources.tables.numbers import Quantity
-from h2_pipeline.sources.tables.table import Table
+from h2_pipeline.sources.tables.table import YEAR, Table
 
 _COLUMNS = {"year": "int64", "level": "float64", "source": "str"}
-_LEVEL = Quantity(least=0.01, most=1e6)
+_LEVEL = Quantity(least=0.01, most=1e4)
 _MONTHS_OF_A_YEAR = ({1, 4, 7, 10}, {3, 6, 9, 12}, set(range(1, 13)))
 _LARGEST_STEP = 1.5  # from one year to the next; more is a change of base, or rates in place of levels
 _AGREEMENT = 0.005
@@ -42,7 +42,12 @@ def _levels(file: DataFile, header: Header) -> pd.DataFrame:
     table = Table(header, INDEX_NAMES)
     if header is not file.headers[0]:
         table.refuse(None, "is a second sheet with a price index; keep one")
-    days = pd.to_datetime(pd.Series(table.dates("date")[0], dtype=object))
+    if "date" in table:
+        days = pd.to_datetime(pd.Series(table.dates("date")[0], dtype=object))
+    else:
+        days = pd.to_datetime(
+            pd.DataFrame({"year": table.numbers("year", YEAR), "month": 1, "day": 1}), errors="coerce"
+        )
     levels = table.numbers("level", _LEVEL, may_be_empty=True, empty_marks={".", "-", "#n/a"})
     frame = table.distinct(table.frame(date=list(days), level=levels), ["date"], ["level"])
     table.raise_faults()
@@ -52,6 +57,8 @@ def _levels(file: DataFile, header: Header) -> pd.DataFrame:
         if not whole.all():
             file.note(f"{spans(frame.loc[~whole.astype(bool), 'year'])} left out, for lack of some months")
         frame = frame[whole.astype(bool)]
+    if frame.empty:
+        table.refuse(None, "gives no level for any whole year")
     yearly = frame.groupby("year", as_index=False).agg(level=("level", "mean"), row=("row", "first"))
     steps = (yearly["level"] / yearly["level"].shift()) ** (1 / yearly["year"].diff())
     for row, year in yearly.loc[

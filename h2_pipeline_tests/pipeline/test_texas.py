@@ -1,4 +1,4 @@
-"""The main job: a new project, from raw data to five plans in DuckDB."""
+"""The main job: a new project, from raw data to its plans in DuckDB."""
 
 import csv
 from statistics import mean
@@ -7,22 +7,30 @@ import pytest
 
 import h2_pipeline as h2
 from h2_pipeline.study.project import create_project
-from h2_pipeline_tests.projects import cli, query
+from h2_pipeline_tests.projects import cli, edit, query
 
 NEAR = "Bastrop Bexar Collin Comal Dallas Denton Guadalupe Hays Medina Tarrant Travis Williamson"
 FAR = "Brewster El Paso Gray Hudspeth Montague Moore Potter Presidio Randall Wichita Wilbarger Young"
 LITRES_PER_GALLON = 3.785411784
 
 
-def test_a_new_project_solves_the_five_scenarios(tmp_path):
+def test_a_new_project_solves_the_five_scenarios_and_texas(tmp_path):
     project = create_project(tmp_path / "texas")
+    # The whole study takes a minute, and belongs in the benchmark.
+    edit(
+        project.data_raw / "scenarios" / "texas" / "scenario.yaml", "\nsolver:", "\nlast_year: 2028\nsolver:"
+    )
     printed = cli(project, "run").stdout
 
-    summary = query(project, "SELECT scenario, status, gap, lcoh_usd_per_kg FROM summary ORDER BY 1")
+    *summary, texas = query(project, "SELECT scenario, status, gap, lcoh_usd_per_kg FROM summary ORDER BY 1")
+    assert texas[:2] == ("texas", "optimal")
+    houston = "SELECT role, produces FROM sites WHERE scenario = 'texas' AND site = 'Harris'"
+    assert query(project, houston) == [("demand", True)]
     assert [row[:2] for row in summary] == [(f"S{n}", "optimal") for n in range(1, 6)]
     assert all(gap <= 0.001 and f"{lcoh:.4f}" in printed for *_, gap, lcoh in summary)
     counties = (
-        "SELECT scenario, string_agg(site, ' ' ORDER BY site) FROM sites WHERE role = 'demand' GROUP BY 1"
+        "SELECT scenario, string_agg(site, ' ' ORDER BY site) FROM sites "
+        "WHERE role = 'demand' AND scenario <> 'texas' GROUP BY 1"
     )
     assert dict(query(project, counties)) == {"S1": NEAR, "S2": FAR, "S3": FAR, "S4": NEAR, "S5": NEAR}
     demand = dict(
@@ -51,9 +59,9 @@ def test_a_new_project_solves_the_five_scenarios(tmp_path):
     assert fuel_usd == pytest.approx(litres * gallon / LITRES_PER_GALLON, rel=1e-4)
 
 
-def test_every_shipped_scenario_is_valid_and_only_the_papers_run_by_default(tmp_path):
+def test_every_shipped_scenario_is_valid_and_only_the_papers_and_texas_run_by_default(tmp_path):
     project = create_project(tmp_path / "texas")
-    assert project.default_scenarios() == ["S1", "S2", "S3", "S4", "S5"]
+    assert project.default_scenarios() == ["S1", "S2", "S3", "S4", "S5", "texas"]
     assert (
         "statewide: ok. 2025 to 2050, direct network, 2 supply and 252 demand" in cli(project, "check").stdout
     )

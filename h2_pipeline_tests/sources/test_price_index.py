@@ -41,6 +41,7 @@ def wage(data_raw, dollar_year):
     "text",
     [
         "year,cpi_u\n2021,100\n2022,110.5\n",
+        "year\tcpi\n2021.0\t100.000\n2022.0\t110.500\n",
         "Year;Price index\n2022;110,5\n2021;100\n",
         "observation_date,CPIAUCNS\n2021-01-01,100\n2022-01-01,110.5\n2023-01-01,.\n",
     ],
@@ -64,6 +65,8 @@ def test_months_and_quarters_give_the_mean_of_each_full_year(data_raw, months):
         ("year,cpi\n2020,1.2\n2021,4.7\n2022,8.0\n", "not rates of change"),
         ("year,cpi\n2021,100\n2021,101\n", "but level 100 in row 2"),
         ("year,cpi\n2021,0\n", "cpi '0'"),
+        ("year,cpi\n2021,\n", "gives no level"),
+        ("year,cpi\nlast,100\n", "year 'last' is not a number"),
         ("year,inflation\n2021,4.7\n", "needs year or date, and price_index or cpi"),
     ],
 )
