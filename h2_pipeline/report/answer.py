@@ -1,5 +1,7 @@
 """What a plan comes to, in words and short tables: the top of its report."""
 
+import re
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +9,7 @@ import pandas as pd
 
 from h2_pipeline.planning import causes
 from h2_pipeline.planning.plan import STOP_REASONS
-from h2_pipeline.report import costs, wording
+from h2_pipeline.report import costs, facilities, wording
 from h2_pipeline.report.results import Result
 
 _CAUSE_MEANINGS = {
@@ -16,6 +18,12 @@ _CAUSE_MEANINGS = {
     causes.PIPE_FULL: "The pipelines that lead there carry all that they can.",
     causes.CO2_CEILING: "Delivering more would break the site's CO\N{SUBSCRIPT TWO} ceiling.",
     causes.CHEAPER_UNSERVED: "It could be delivered, but the cost per kg is lower with the penalty.",
+    causes.CO2_CAP: "Making or moving more would break the year's CO\N{SUBSCRIPT TWO} cap.",
+    causes.NO_PLANT: "Only a new plant could make it, and none could be open in time.",
+    causes.PLANT_NOT_BUILT: "A further plant could have made it, but the plan builds none for it.",
+    causes.NO_TERMINAL: "Trucks could bring it, but no terminal to load them could be open in time.",
+    causes.TERMINAL_NOT_BUILT: "Trucks could bring it from a new terminal, but the plan builds none for it.",
+    causes.TERMINAL_FULL: "The terminals that could load it handle all that they can.",
 }
 
 
@@ -23,6 +31,16 @@ _CAUSE_MEANINGS = {
 class Caution:
     tag: str
     text: str
+
+
+@dataclass(frozen=True)
+class Work:
+    """A row of the build schedule."""
+
+    name: str
+    size: str
+    extent: str  # a length or a capacity
+    open_year: int
 
 
 def cautions(result: Result) -> list[Caution]:
@@ -68,12 +86,18 @@ def has_sizes(result: Result) -> bool:
 
 
 def building_years(result: Result) -> list[dict[str, Any]]:
-    """Each year in which pipelines are started, with their capital."""
-    capital = costs.yearly_usd(result)["pipeline_capital"]
-    return [
-        {"year": year, "capital_usd": capital[year], "lines": list(lines.itertuples())}
-        for year, lines in result.new_pipelines.groupby("start_year")
-    ]
+    """Each year in which plants, terminals or pipelines are started, with their capital."""
+    capital = costs.yearly_usd(result)[["plant_capital", "terminal_capital", "pipeline_capital"]].sum(axis=1)
+    works: dict[int, list[Work]] = defaultdict(list)
+    for new in facilities.new_units(result).itertuples():
+        extent = f"{result.units.mass(new.count * new.capacity_kg)}/yr"
+        works[new.start_year].append(
+            Work(facilities.units_name(new, sized=False), new.size, extent, new.open_year)
+        )
+    for line in result.new_pipelines.itertuples():
+        extent = f"{line.length_km:,.0f} km"
+        works[line.start_year].append(Work(route_name(line, result), line.size, extent, line.open_year))
+    return [{"year": year, "capital_usd": capital[year], "works": works[year]} for year in sorted(works)]
 
 
 def purchases(result: Result) -> pd.DataFrame:
@@ -110,15 +134,16 @@ def sales(result: Result) -> list[Any]:
 
 
 def assumption_groups(result: Result) -> dict[str, pd.DataFrame]:
-    """The assumptions under the first part of their keys, and each truck type on its own."""
+    """The assumptions under the first part of their keys, and each truck type and plant on its own."""
     rows = result["assumptions"].fillna({"value": "", "unit_note": "", "basis": "assumed", "source": ""})
     return {str(title): group for title, group in rows.groupby(rows["key"].map(_group_title), sort=False)}
 
 
 def _group_title(key: str) -> str:
     section, _, rest = key.partition(".")
-    if section == "trucks" and "." in rest:
-        return f"Truck type {rest.rpartition('.')[0]}"
+    if section in ("trucks", "plants") and "." in rest:
+        name = re.split(r"\.(?:terminal\.|sizes\.|[^.]*$)", rest)[0]  # a name may hold a dot
+        return f"{'Truck type' if section == 'trucks' else 'Plant'} {name}"
     return section.replace("_", " ").capitalize() if rest else "General"
 
 

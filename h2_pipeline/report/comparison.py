@@ -2,11 +2,11 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from h2_pipeline.report import answer, charts, costs, palette
+from h2_pipeline.report import answer, charts, costs, facilities, palette
 from h2_pipeline.report.charts import Chart, Json
 from h2_pipeline.report.plan_charts import Styles, period_shares
 from h2_pipeline.report.results import Result
@@ -27,27 +27,36 @@ _PANEL_LETTERS = 26
 
 
 def comparison_charts(results: Sequence[Result], styles: Styles) -> dict[str, Chart]:
-    def over_time(title: str, note: str, unit: str, table: str, column: str, scale: float = 1) -> Chart:
-        values = pd.DataFrame(
-            {flagged_name(result): result.yearly(table, column) * scale for result in results}
-        )
+    def over_time(title: str, note: str, unit: str, yearly: Callable[[Result], pd.Series]) -> Chart:
+        values = pd.DataFrame({flagged_name(result): yearly(result) for result in results})
         values = values.reindex(range(values.index.min(), values.index.max() + 1))
         return Chart(title, note, (_lines if has_lines(results) else _heat_map)(values, unit))
 
-    mass = results[0].units.mass_unit(max(result.yearly("flows", "co2_kg").max() for result in results))
+    mass = results[0].units.mass_unit(max(result.yearly_co2_kg.max() for result in results))
     co2 = "CO\N{SUBSCRIPT TWO}"
-    covered = "Of each scenario's own candidate routes, those with a pipeline in service."
+    counts_making = any(result["production"]["co2_kg"].any() for result in results)
     return {
         "cost": _cost_per_kg(results),
         "shares": _period_shares(results, styles),
         "coverage": over_time(
-            "Pipeline coverage", covered, "Routes covered (%)", "pipeline_coverage", "coverage", 100
+            "Pipeline coverage",
+            "Of each scenario's own candidate routes, those with a pipeline in service.",
+            "Routes covered (%)",
+            lambda result: 100 * result.yearly("pipeline_coverage", "coverage"),
         ),
         "bought": over_time(
-            "Trucks bought", "All types, replacements included.", "Trucks a year", "fleet", "bought"
+            "Trucks bought",
+            "All types, replacements included.",
+            "Trucks a year",
+            lambda result: result.yearly("fleet", "bought"),
         ),
         "emissions": over_time(
-            co2, "From delivery alone.", f"{co2} ({mass.name} a year)", "flows", "co2_kg", 1 / mass.size
+            co2,
+            "From delivery, and from making where a scenario counts it."
+            if counts_making
+            else "From delivery alone.",
+            f"{co2} ({mass.name} a year)",
+            lambda result: result.yearly_co2_kg / mass.size,
         ),
     }
 
@@ -79,7 +88,9 @@ def flagged_name(result: Result) -> str:
 def _cost_per_kg(results: Sequence[Result]) -> Chart:
     units = results[0].units
     title = f"Cost per {units.base_mass}"
-    parts = pd.DataFrame([costs.by_group(result) for result in results])
+    is_chain = any(scope.making or scope.stations for scope in map(facilities.scope, results))
+    split, styles = (costs.by_link, costs.LINK_STYLES) if is_chain else (costs.by_group, costs.GROUP_STYLES)
+    parts = pd.DataFrame([split(result) for result in results])
     rows, totals = list(range(len(results))), [result.summary.lcoh_usd_per_kg for result in results]
     traces = [
         charts.bars(
@@ -89,7 +100,7 @@ def _cost_per_kg(results: Sequence[Result]) -> Chart:
             style,
             [f"{group}: {units.price(usd)}" for usd in parts[group]],
         )
-        for group, style in costs.GROUP_STYLES.items()
+        for group, style in styles.items()
         if parts[group].any()
     ]
     marker = {"symbol": "diamond", "size": 10, "color": "white", "line": {"color": palette.INK, "width": 2}}
@@ -106,7 +117,9 @@ def _cost_per_kg(results: Sequence[Result]) -> Chart:
         charts.row_axis([flagged_name(result) for result in results]),
     )
     values = charts.row_values(map(units.price, totals))
-    figure = charts.figure(traces, x, y, max(charts.rows_height(len(results), 110), 300), **values)
+    figure = charts.figure(
+        traces, x, y, max(charts.rows_height(len(results), 150 if is_chain else 110), 300), **values
+    )
     return Chart(title, "Money paid, less credits, plus penalties.", figure)
 
 

@@ -13,10 +13,35 @@ GROUP_STYLES = {
     CREDITS: Style(palette.MIST),
     PENALTIES: Style(palette.ALERT, "/"),
 }
-CAPITAL = ("pipeline_capital", "truck_capital")
+TOTAL_STYLE = Style(palette.INK)
+CAPITAL = {
+    "truck_capital": Style(palette.INK),
+    "pipeline_capital": Style(palette.PIPELINE_COLOUR),
+    "terminal_capital": Style("#999933"),
+    "plant_capital": Style("#882255"),
+}
+# The money paid, in the order in which hydrogen passes. Conditioning includes a terminal's running cost.
+_LINKS = {
+    "Making": ("production", "plant_capital", "plant_maintenance"),
+    "Compressing, liquefying": ("conditioning", "terminal_capital", "terminal_maintenance"),
+    "Pipelines": ("pipeline_capital", "pipeline_maintenance"),
+    "Trucks": ("truck_capital", "fuel", "labour", "truck_maintenance"),
+    "Stations": ("station",),
+}
+LINK_STYLES = {
+    "Making": CAPITAL["plant_capital"],
+    "Compressing, liquefying": CAPITAL["terminal_capital"],
+    "Pipelines": CAPITAL["pipeline_capital"],
+    "Trucks": Style(palette.SLATE),
+    "Stations": Style("#5b3fb5"),
+    CREDITS: GROUP_STYLES[CREDITS],
+    PENALTIES: GROUP_STYLES[PENALTIES],
+}
 
 _GROUPS = dict.fromkeys(PENALTY_COMPONENTS, PENALTIES) | {"salvage": CREDITS, "offtake": CREDITS}
 _LABELS = {
+    "production": "Supply and running plants",
+    "station": "Stations",
     "labour": "Drivers",
     "loss": "Hydrogen lost",
     "co2": "CO\N{SUBSCRIPT TWO}",
@@ -37,13 +62,22 @@ def group_of(component: str) -> str:
     return _GROUPS.get(component, PAID)
 
 
+def link_of(component: str) -> str:
+    """Every component that is paid has a link; a test holds that."""
+    return next((link for link, own in _LINKS.items() if component in own), group_of(component))
+
+
+def label_of(component: str) -> str:
+    return _LABELS.get(component, component.replace("_", " ").capitalize())
+
+
 def components(result: Result) -> pd.DataFrame:
     """`cost_per_kg` with a `group` and a `label`, by group and then by size, without the empty ones."""
     rows = result["cost_per_kg"]
     rows = rows[rows["usd_per_kg"] != 0]
     named = rows.assign(
         group=pd.Categorical([group_of(name) for name in rows["component"]], list(GROUP_STYLES)),
-        label=[_LABELS.get(name, name.replace("_", " ").capitalize()) for name in rows["component"]],
+        label=list(map(label_of, rows["component"])),
         size=-rows["usd_per_kg"].abs(),
     )
     return named.sort_values(["group", "size"], ignore_index=True)
@@ -60,7 +94,14 @@ def by_group(result: Result, column: str = "usd_per_kg") -> pd.Series:
     return rows[column].groupby(rows["component"].map(group_of)).sum().reindex(GROUP_STYLES, fill_value=0.0)
 
 
+def by_link(result: Result) -> pd.Series:
+    rows = result["cost_per_kg"]
+    return (
+        rows["usd_per_kg"].groupby(rows["component"].map(link_of)).sum().reindex(LINK_STYLES, fill_value=0.0)
+    )
+
+
 def yearly_usd(result: Result) -> pd.DataFrame:
     """Years by components, not discounted, with at least the capital."""
     usd = result.yearly_by("costs", "cost_usd", "component")
-    return usd.reindex(columns=usd.columns.union(CAPITAL), fill_value=0.0)
+    return usd.reindex(columns=usd.columns.union(list(CAPITAL)), fill_value=0.0)

@@ -5,10 +5,11 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from h2_pipeline.report import answer, wording
+from h2_pipeline.report import answer, facilities, wording
 from h2_pipeline.report.charts import Json
 from h2_pipeline.report.geography import Extent, extent_around, unwrapped
 from h2_pipeline.report.outlines import Backdrop, Outlines, backdrop, shows_counties
+from h2_pipeline.report.palette import Style
 from h2_pipeline.report.results import Result
 from h2_pipeline.scenario import PIPELINE
 
@@ -16,7 +17,7 @@ _MANY_PIPELINES = 60
 _FRAME_SHAPES = (0.55, 2.0)  # width over height: a phone's map and the widest on a desk
 
 
-def network_map(result: Result, modes: list[str]) -> Json:
+def network_map(result: Result, styles: dict[str, Style], sources: dict[str, Style]) -> Json:
     sites = result["sites"].set_index("site")
     sites = sites.assign(longitude=unwrapped(sites["longitude"]))
     extent = _extent(result)
@@ -28,7 +29,8 @@ def network_map(result: Result, modes: list[str]) -> Json:
         "extent": asdict(extent) | {"stretch": extent.stretch},
         "sites": _sites(result, sites),
         "pipelines": _pipelines(result, sites.index, widths),
-        "flows": _flows(result, sites.index, modes),
+        "facilities": _facilities(result, sites.index, styles, sources),
+        "flows": _flows(result, sites.index, list(styles)),
         "figures": _yearly_figures(result),
     }
 
@@ -88,19 +90,48 @@ def terminals(result: Result) -> set[str]:
     )
 
 
+def loading_sites(result: Result) -> set[str]:
+    """Those that get a mark for it: not where they produce, nor where the map shows the terminals built."""
+    if facilities.TERMINAL in facilities.offered(result):
+        return set()
+    return terminals(result) - set(result["sites"].query("produces")["site"])
+
+
 def _sites(result: Result, sites: pd.DataFrame) -> list[Json]:
     amounts = {
         "demand": _series(result, "balances", "demand_kg"),
         "unmet": _series(result, "unmet", "shortage_kg"),
         "capacity": _series(result, "supply", "capacity_kg"),
+        "made": _series(result, "production", "produced_kg"),
         "sold": _series(result, "offtake", "sold_kg"),
     }
-    loading = terminals(result)
+    loading = loading_sites(result)
     return [
         {"name": site.Index, "role": site.role, "x": round(site.longitude, 5), "y": round(site.latitude, 5)}
         | ({"terminal": True} if site.Index in loading else {})
         | {name: by_site[site.Index] for name, by_site in amounts.items() if site.Index in by_site}
         for site in sites.itertuples()
+    ]
+
+
+def _facilities(
+    result: Result, sites: pd.Index, styles: dict[str, Style], sources: dict[str, Style]
+) -> list[Json]:
+    first_year = result.years[0]
+    units = result["facilities"].fillna({"start_year": first_year, "open_year": first_year})
+    return [
+        {
+            "site": sites.get_loc(row.site),
+            "kind": row.kind,
+            "name": facilities.kind_name(row),
+            "colour": (sources if row.kind == facilities.PLANT else styles)[row.name].colour,
+            "count": int(row.count),
+            "kg": float(row.count * row.capacity_kg),
+            "start": int(row.start_year),
+            "open": int(row.open_year),
+            "last": int(row.last_year),
+        }
+        for row in units.sort_values(["kind", "name"]).itertuples()
     ]
 
 
@@ -156,7 +187,9 @@ def _yearly_figures(result: Result) -> list[list[str]]:
         "By pipeline": map(wording.percent, by_pipeline),
         "Unmet": map(result.units.mass, result.yearly("balances", "shortage_kg")),
         "Pipelines in service": (f"{number:,} ({km:,.0f} km)" if number else "0" for number, km in serving),
-        "Being built": map(wording.count, building),
+        "Pipelines being built": map(wording.count, building),
         "Trucks in service": map(wording.count, result.yearly("fleet", "in_service")),
     }
+    for kind in facilities.offered(result):
+        figures[f"{kind.capitalize()}s in service"] = map(wording.count, facilities.in_service(result, kind))
     return [[title, *texts] for title, texts in figures.items()]

@@ -11,7 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from h2_pipeline.report import answer, charts, comparison, costs, network_map, palette, wording
+from h2_pipeline.report import answer, charts, comparison, costs, facilities, network_map, palette, wording
 from h2_pipeline.report.files import replacing
 from h2_pipeline.report.outlines import Outlines, read_outlines
 from h2_pipeline.report.plan_charts import plan_charts
@@ -54,9 +54,10 @@ def _render(results: list[Result], studies: dict[str, Any], outlines: Outlines) 
         {mode for result in results for mode in result["fleet"]["mode"].unique()},
         {mode for result in results for mode in result["flows"]["mode"].unique()},
     )
+    sources = palette.source_styles(name for result in results for name in result.settings.get("plants", ()))
     backdrops, positions = network_map.backdrops(results, outlines)
     maps = [
-        network_map.network_map(result, list(styles)) | {"backdrop": position}
+        network_map.network_map(result, styles, sources) | {"backdrop": position}
         for result, position in zip(results, positions, strict=True)
     ]
     shared = {
@@ -74,7 +75,8 @@ def _render(results: list[Result], studies: dict[str, Any], outlines: Outlines) 
             studies,
             results=results,
             styles=styles,
-            plan_charts=[plan_charts(result, styles) for result in results],
+            sources=sources,
+            plan_charts=[plan_charts(result, styles, sources) for result in results],
             compared=comparison.comparison_charts(results, styles) if len(results) > 1 else None,
             shared=shared,
             outline_notice=" ".join(dict.fromkeys(notice for below in backdrops for notice in below.notices)),
@@ -101,6 +103,7 @@ def _environment() -> Environment:
         "answer": answer,
         "comparison": comparison,
         "costs": costs,
+        "facilities": facilities,
         "network_map": network_map,
         "DOLLARS_AND_KG": DOLLARS_AND_KG,
         "palette": palette,

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from h2_pipeline.scenario import PIPELINE
+from h2_pipeline.scenario import PIPELINE, SUPPLY
 
 # Okabe and Ito's palette, whose colours stay apart under the common kinds of colour blindness.
 PIPELINE_COLOUR = "#0072B2"
@@ -12,6 +12,8 @@ _TRUCK_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#D9CB2
 # No safe palette is much longer, so further truck types repeat its colours with a hatching and a dash.
 _HATCHES = ("", "/", ".", "x", "\\", "-", "|", "+")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+# Darker than any mode's colour.
+_PLANT_COLOURS = ("#882255", "#117733", "#5b3fb5", "#999933", "#8c5a2b")
 
 INK = "#1c2733"
 SLATE = "#54667a"
@@ -38,6 +40,18 @@ class Style:
     colour: str
     hatch: str = ""
     dash: str = "solid"
+
+
+ON_SITE_STYLE = Style(MIST)  # hydrogen that is used where it is made
+
+
+def source_styles(sources: Iterable[str]) -> dict[str, Style]:
+    """Existing supply, then plants by name."""
+    styles = {SUPPLY: Style(INK)}
+    for position, plant in enumerate(sorted(set(sources) - {SUPPLY})):
+        lap, colour = divmod(position, len(_PLANT_COLOURS))
+        styles[plant] = Style(_PLANT_COLOURS[colour], _HATCHES[lap % len(_HATCHES)])
+    return styles
 
 
 def mode_styles(modes: Iterable[str], used: Collection[str]) -> dict[str, Style]:

@@ -7,6 +7,7 @@ small scenario takes to solve.
 import base64
 import math
 import re
+from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -17,18 +18,24 @@ import pandas as pd
 
 from h2_pipeline.errors import InputError
 from h2_pipeline.planning import Plan
-from h2_pipeline.report import palette
+from h2_pipeline.report import facilities, palette
 from h2_pipeline.report.geography import Extent, extent_around, unwrapped
 from h2_pipeline.report.outlines import Outlines, backdrop, read_outlines
 from h2_pipeline.report.palette import Style
 from h2_pipeline.report.units import DOLLARS_AND_KG
-from h2_pipeline.scenario import PIPELINE
+from h2_pipeline.scenario import PIPELINE, SUPPLY
 from h2_pipeline.store import VIEWS
+from h2_pipeline.store.views import ON_SITE
 
 _WIDTH, _HEIGHT = 400, 300  # without the legend, px
-_LEGEND_WIDTH = 150
-_MOST_IN_LEGEND = 11
+_LEGEND_WIDTH = 180
+_MOST_IN_LEGEND = 14
+# Paths about a mark's middle.
+_SQUARE, _TRIANGLE, _LINE = "m-5-5h10v10h-10z", "m0-6 6 11h-12z", "m-6-2h12v4h-12z"
+_DOT = "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0"
 _NOT_IN_XML = re.compile("[\x00-\x1f\ufffe\uffff]")
+
+Key = tuple[str, str, str]  # of the legend: shape, text and colour
 
 
 def solve_pictures(plan: Plan, outlines_file: Path | None) -> dict[str, str]:
@@ -66,25 +73,48 @@ def _map(plan: Plan, outlines: Outlines, styles: dict[str, Style]) -> Element:
     serving = plan.pipelines[plan.pipelines["last_year"] >= year]
     draw(serving, PIPELINE, 2.8 if len(serving) < 60 else 1.5)
     marks = {
-        "demand": (6 if len(sites) < 60 else 3, "round", palette.SLATE),
-        "hub": (10, "round", palette.INK),
+        "demand": (6 if len(sites) < 60 else 3, palette.SLATE),
+        "hub": (10, palette.INK),
     }
-    for role, (width, shape, colour) in (marks | {"supply": (9, "square", palette.INK)}).items():
+    for role, (width, colour) in marks.items():
         dots = "".join("M{} {}h0".format(*spots[site]) for site in sites.index[sites["role"] == role])
-        _add(picture, "path", d=dots, stroke=colour, stroke_width=width, stroke_linecap=shape)
+        _add(picture, "path", d=dots, stroke=colour, stroke_width=width, stroke_linecap="round")
     shown = {*trucked["mode"], *([PIPELINE] if len(serving) else [])}
-    keys = [
-        "\N{BLACK SQUARE} plant",
-        "\N{BULLET} demand",
-        *["\N{BLACK CIRCLE} hub"] * ("hub" in set(sites["role"])),
-    ]
-    _legend(picture, f"Network in {year}", {mode: styles[mode] for mode in styles if mode in shown}, keys)
+    keys = [(_LINE, mode, styles[mode].colour) for mode in styles if mode in shown]
+    keys += [(_DOT, role, colour) for role, (_, colour) in marks.items() if role in set(sites["role"])]
+    _legend(picture, f"Network in {year}", keys + _draw_facilities(picture, plan, spots, styles))
     return picture
+
+
+def _draw_facilities(
+    picture: Element, plan: Plan, spots: dict[str, np.ndarray], styles: dict[str, Style]
+) -> list[Key]:
+    """A row of marks at each site: its supply, then its plants and terminals of the last year."""
+    units = plan.facilities[plan.facilities["last_year"] >= plan.balances["year"].max()]
+    sources = palette.source_styles(units.loc[units["kind"] == facilities.PLANT, "name"])
+    supplied = set(plan.production.loc[plan.production["source"] == SUPPLY, "site"])
+    if plan.facilities.empty:
+        supplied |= set(plan.sites.loc[plan.sites["role"] == "supply", "site"])
+    supply = (_SQUARE, "plant" if plan.facilities.empty else facilities.source_name(SUPPLY), palette.INK)
+    rows = defaultdict(list, {site: [supply] for site in sorted(supplied)})
+    for row in units.sort_values(["kind", "name"]).drop_duplicates(["kind", "name", "site"]).itertuples():
+        shape, own = (_SQUARE, sources) if row.kind == facilities.PLANT else (_TRIANGLE, styles)
+        rows[row.site].append((shape, facilities.kind_name(row), own[row.name].colour))
+    for site, marks in rows.items():
+        for place, (shape, _, colour) in enumerate(marks):
+            x, y = spots[site]
+            _mark(picture, shape, colour, x + 10 * place - 5 * (len(marks) - 1), y)
+    return sorted({key for marks in rows.values() for key in marks})
+
+
+def _mark(picture: Element, shape: str, colour: str, x: int, y: int) -> None:
+    _add(picture, "path", d=f"M{x} {y}{shape}", fill=colour, stroke="white", stroke_width=0.6)
 
 
 def _modes(plan: Plan, styles: dict[str, Style]) -> Element:
     delivered = _delivered_kg(plan)
-    used = {mode: style for mode, style in styles.items() if delivered[mode].any()}
+    styles = styles | {ON_SITE: palette.ON_SITE_STYLE}
+    used = {mode: style for mode, style in styles.items() if mode in delivered and delivered[mode].any()}
     most_kg = float(delivered.sum(axis=1).max()) or 1.0
     unit = DOLLARS_AND_KG.mass_unit(most_kg)
     step = _round_step(most_kg / unit.size / 5)
@@ -110,7 +140,7 @@ def _modes(plan: Plan, styles: dict[str, Style]) -> Element:
     _add(picture, "text", "Year", x=(left + _WIDTH) // 2, y=_HEIGHT - 6, text_anchor="middle")
     upright = f"translate(15 {floor // 2}) rotate(-90)"
     _add(picture, "text", f"Delivered ({unit.name} a year)", transform=upright, text_anchor="middle")
-    _legend(picture, "Deliveries by mode", used, [])
+    _legend(picture, "Deliveries by mode", [(_SQUARE, mode, style.colour) for mode, style in used.items()])
     return picture
 
 
@@ -149,15 +179,12 @@ def _picture() -> Element:
     return Element("svg", size, xmlns="http://www.w3.org/2000/svg", style=style)
 
 
-def _legend(picture: Element, title: str, styles: dict[str, Style], keys: list[str]) -> None:
+def _legend(picture: Element, title: str, keys: list[Key]) -> None:
     _add(picture, "rect", x=_WIDTH, width=_LEGEND_WIDTH, height=_HEIGHT, fill="white")
     _add(picture, "text", title, x=_WIDTH + 10, y=22, font_weight="bold")
-    shown = list(styles.items())[:_MOST_IN_LEGEND]
-    for row, (mode, style) in enumerate(shown):
-        _add(picture, "rect", x=_WIDTH + 10, y=34 + 18 * row, width=11, height=11, fill=style.colour)
-        _add(picture, "text", mode, x=_WIDTH + 26, y=44 + 18 * row)
-    for row, key in enumerate(keys, len(shown)):
-        _add(picture, "text", key, x=_WIDTH + 10, y=44 + 18 * row)
+    for row, (shape, text, colour) in enumerate(keys[:_MOST_IN_LEGEND]):
+        _mark(picture, shape, colour, _WIDTH + 15, 40 + 18 * row)
+        _add(picture, "text", text, x=_WIDTH + 26, y=44 + 18 * row)
 
 
 def _add(picture: Element, tag: str, text: str = "", **attributes: object) -> None:

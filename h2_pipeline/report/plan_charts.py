@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from h2_pipeline.report import answer, charts, costs, palette, wording
+from h2_pipeline.report import answer, charts, costs, facilities, palette, wording
+from h2_pipeline.report.chain_charts import chain_charts, source_columns
 from h2_pipeline.report.charts import Chart, Json
 from h2_pipeline.report.palette import Style
 from h2_pipeline.report.results import Result
-from h2_pipeline.scenario import PIPELINE
+from h2_pipeline.scenario import PIPELINE, by_year
+from h2_pipeline.store.views import ON_SITE
 
 Styles = dict[str, Style]
 
@@ -17,11 +19,14 @@ _STAGES = {
     "Being built": Style(palette.PIPELINE_COLOUR, "/"),
     "In service": Style(palette.PIPELINE_COLOUR),
     "Existing line": Style(palette.EXISTING_COLOUR),
+    "Units being built": Style(palette.SLATE, "/"),
+    "Units in service": Style(palette.SLATE),
+    "Existing units": Style(palette.INK),
 }
 
 
-def plan_charts(result: Result, styles: Styles) -> dict[str, Chart]:
-    return {
+def plan_charts(result: Result, styles: Styles, sources: Styles) -> dict[str, Chart]:
+    return chain_charts(result, sources) | {
         "volume": _volume(result, styles),
         "shares": _shares(result, styles),
         "cost": _cost_per_kg(result),
@@ -30,7 +35,7 @@ def plan_charts(result: Result, styles: Styles) -> dict[str, Chart]:
         "coverage": _coverage(result),
         "bought": _trucks(result, styles, "bought", "Trucks bought", "Replacements are included."),
         "fleet": _trucks(result, styles, "in_service", "Trucks in service", "Existing trucks are included."),
-        "emissions": _emissions(result, styles),
+        "emissions": _emissions(result, styles, sources),
     }
 
 
@@ -43,7 +48,7 @@ def _by_mode(amounts: pd.DataFrame, styles: Styles, unit: str, digits: str = ",.
     return [
         charts.columns(mode, amounts[mode], style, unit, digits)
         | {"legendrank": rank, "legendgroup": f"{rank}"}
-        for rank, (mode, style) in enumerate(styles.items())
+        for rank, (mode, style) in enumerate((styles | {ON_SITE: palette.ON_SITE_STYLE}).items())
         if mode in amounts and amounts[mode].any()
     ]
 
@@ -98,7 +103,11 @@ def _cost_per_kg(result: Result) -> Chart:
         )
     x, y = charts.axis(f"Part of the cost ({units.price_name})"), charts.row_axis(parts["label"].tolist())
     figure = charts.figure(
-        traces, x, y, 340, **charts.row_values(map(result.units.price, parts["usd_per_kg"]))
+        traces,
+        x,
+        y,
+        max(340, charts.rows_height(len(parts), 70)),
+        **charts.row_values(map(result.units.price, parts["usd_per_kg"])),
     )
     total = result.units.price(result.summary.lcoh_usd_per_kg)
     return Chart(
@@ -114,9 +123,7 @@ def _spending(result: Result) -> Chart:
     unit = result.units.money_unit(paid.sum(axis=1).max())
     parts = {
         "Running costs": (paid.drop(columns=list(costs.CAPITAL)).sum(axis=1), Style(palette.MIST)),
-        "Truck capital": (paid["truck_capital"], Style(palette.INK)),
-        "Pipeline capital": (paid["pipeline_capital"], Style(palette.PIPELINE_COLOUR)),
-    }
+    } | {costs.label_of(name): (paid[name], style) for name, style in costs.CAPITAL.items()}
     traces = [
         charts.columns(name, amounts / unit.size, style, f"({unit.name})")
         for name, (amounts, style) in parts.items()
@@ -132,24 +139,29 @@ def _spending(result: Result) -> Chart:
 
 def _timeline(result: Result) -> Chart:
     title, pipelines = "Construction timeline", result["pipelines"]
-    if pipelines.empty:
+    if pipelines.empty and result["facilities"].empty:
         return Chart(title, "The plan has no pipelines.")
-    if len(pipelines) > _MOST_TIMELINE_ROWS:
+    if (count := len(pipelines) + len(result["facilities"])) > _MOST_TIMELINE_ROWS:
         km = result.new_pipelines.groupby("start_year")["length_km"].sum().reindex(result.years, fill_value=0)
         trace = charts.columns("Started", km, _STAGES["In service"], "km") | {"showlegend": False}
         figure = charts.figure([trace], charts.year_axis(result.years), charts.axis("Started (km a year)"))
-        return Chart(title, f"The {len(pipelines):,} pipelines are too many to show one by one.", figure)
-    lines = pd.concat([pipelines[pipelines["existing"]], result.new_pipelines], ignore_index=True)
-    sized = answer.has_sizes(result)
-    names = np.array(
-        [answer.route_name(line, result) + f", {line.size}" * sized for line in lines.itertuples()]
+        return Chart(
+            title, f"The {count:,} works are too many to show one by one; these are the pipelines.", figure
+        )
+    works = _works(result)
+    opens = works["open_year"].fillna(result.years[0])
+    starts, ends = (
+        works["start_year"].fillna(result.years[0]),
+        works["last_year"].clip(upper=result.years[-1]),
     )
-    opens = lines["open_year"].fillna(result.years[0])
-    ends = lines["last_year"].clip(upper=result.years[-1])
+    is_line, is_old, names = works["is_line"], works["existing"], works["name"]
     spans = {
-        "Being built": (~lines["existing"], lines["start_year"].fillna(result.years[0]), opens - 1),
-        "In service": (~lines["existing"], opens, ends),
-        "Existing line": (lines["existing"], opens, ends),
+        "Being built": (is_line & ~is_old, starts, opens - 1),
+        "In service": (is_line & ~is_old, opens, ends),
+        "Existing line": (is_line & is_old, opens, ends),
+        "Units being built": (~is_line & ~is_old, starts, opens - 1),
+        "Units in service": (~is_line & ~is_old, opens, ends),
+        "Existing units": (~is_line & is_old, opens, ends),
     }
     traces = []
     for stage, (applies, first, last) in spans.items():
@@ -158,11 +170,30 @@ def _timeline(result: Result) -> Chart:
             trace = charts.bars(stage, rows, (last - first + 1)[rows], _STAGES[stage], hover)
             traces.append(trace | {"base": charts.numbers(first[rows] - 0.5)})
     x, y = charts.year_axis(result.years, showgrid=True), charts.row_axis(names.tolist())
-    lengths = charts.row_values(f"{km:,.0f} km" for km in lines["length_km"])
+    extents = charts.row_values(works["extent"])
     figure = charts.figure(
-        traces, x, y, charts.rows_height(len(lines)), barmode="overlay", bargap=0.35, **lengths
+        traces, x, y, charts.rows_height(len(works)), barmode="overlay", bargap=0.35, **extents
     )
-    return Chart(title, "Each pipeline is paid for in the year that it is started.", figure)
+    return Chart(title, "Each is paid for in the year that it is started.", figure)
+
+
+def _works(result: Result) -> pd.DataFrame:
+    """Plants and terminals, then pipelines; of each, those that exist come first."""
+    sized, mass = answer.has_sizes(result), result.units.mass
+    units, lines = result["facilities"], result["pipelines"]
+    units = pd.concat([units[units["existing"]], facilities.new_units(result)])
+    lines = pd.concat([lines[lines["existing"]], result.new_pipelines])
+    units = units.assign(
+        name=[facilities.units_name(row) for row in units.itertuples()],
+        extent=[f"{mass(kg)}/yr" for kg in units["count"] * units["capacity_kg"]],
+        is_line=False,
+    )
+    lines = lines.assign(
+        name=[answer.route_name(line, result) + f", {line.size}" * sized for line in lines.itertuples()],
+        extent=[f"{km:,.0f} km" for km in lines["length_km"]],
+        is_line=True,
+    )
+    return pd.concat([rows for rows in (units, lines) if len(rows)], ignore_index=True)
 
 
 def _coverage(result: Result) -> Chart:
@@ -185,13 +216,34 @@ def _trucks(result: Result, styles: Styles, column: str, title: str, note: str) 
     return Chart(title, note, charts.figure(traces, charts.year_axis(result.years), y))
 
 
-def _emissions(result: Result, styles: Styles) -> Chart:
-    title, kg = f"{_CO2} by mode", result.yearly_by("flows", "co2_kg")
-    if not kg.any(axis=None):
+def _emissions(result: Result, styles: Styles, sources: Styles) -> Chart:
+    moving, making = result.yearly_by("flows", "co2_kg"), result.yearly_by("production", "co2_kg", "source")
+    counts_making = making.any(axis=None)
+    title = f"{_CO2} by source and mode" if counts_making else f"{_CO2} by mode"
+    if not result.yearly_co2_kg.any():
         return Chart(title, f"The plan emits no {_CO2} under its assumptions.")
-    unit = result.units.mass_unit(kg.sum(axis=1).max())
-    traces = _by_mode(kg / unit.size, styles, unit.name)
-    figure = charts.figure(
-        traces, charts.year_axis(result.years), charts.axis(f"{_CO2} ({unit.name} a year)")
+    unit = result.units.mass_unit(result.yearly_co2_kg.max())
+    traces = source_columns(making / unit.size, sources, unit.name) + _by_mode(
+        moving / unit.size, styles, unit.name
     )
-    return Chart(title, "From delivery alone; making the hydrogen is not counted.", figure)
+    y = charts.axis(f"{_CO2} ({unit.name} a year)")
+    if (cap := result.settings.get("co2_cap_kg")) is not None:
+        cap = {int(year): kg for year, kg in cap.items()} if isinstance(cap, dict) else cap
+        line = {
+            "type": "scatter",
+            "mode": "lines",
+            "name": "Cap",
+            "line": {"color": palette.ALERT, "dash": "dot"},
+        }
+        traces.append(
+            line | {"x": result.years, "y": charts.numbers(by_year(cap, np.array(result.years)) / unit.size)}
+        )
+        y["range"] = [
+            0,
+            1.3 * result.yearly_co2_kg.max() / unit.size,
+        ]  # a slack cap must not flatten the bars
+    if counts_making:
+        note = "From making and moving it. A terminal's is counted with its trucks."
+    else:
+        note = f"From delivery alone; the scenario counts no {_CO2} from making the hydrogen."
+    return Chart(title, note, charts.figure(traces, charts.year_axis(result.years), y))

@@ -46,6 +46,10 @@ class Result:
         pipelines = self["pipelines"]
         return pipelines[~pipelines["existing"]].sort_values(["start_year", "origin", "destination", "size"])
 
+    @property
+    def yearly_co2_kg(self) -> pd.Series:
+        return self.yearly("flows", "co2_kg") + self.yearly("production", "co2_kg")
+
     def yearly(self, table: str, column: str) -> pd.Series:
         """The column's total in every year of the plan."""
         return self[table].groupby("year")[column].sum().reindex(self.years, fill_value=0)

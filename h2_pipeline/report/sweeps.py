@@ -1,4 +1,4 @@
-"""What a sweep shows: which keys move the cost, and which pipelines are built whatever happens."""
+"""What a sweep shows: which keys move the cost, and what is built whatever happens."""
 
 import json
 from collections.abc import Sequence
@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from h2_pipeline.report import charts, palette, wording
+from h2_pipeline.report import charts, facilities, palette, wording
 from h2_pipeline.report.charts import Chart, Json
 from h2_pipeline.report.palette import Style
 from h2_pipeline.report.results import rows_about
 from h2_pipeline.report.units import DOLLARS_AND_KG, Units, read_units
 
-_MOST_PIPELINES = 40
+_MOST_ROWS = 40
 _THIRDS = ("lowest third", "middle third", "highest third")
 _HOW_TO_READ = {
     "one_at_a_time": "One key at a time is moved from the scenario as it stands.",
@@ -35,7 +35,7 @@ class Sweep:
 
 def read_sweeps(database: DuckDBPyConnection, scenarios: Sequence[str]) -> list[Sweep]:
     """The sweeps of `scenarios`, or all."""
-    built = database.execute("SELECT * FROM sweep_pipelines").df()
+    built = _built(database)
     sweeps, displays = [], read_units(database)
     for name, points in rows_about(database, "sweep_results", scenarios, "sweep, point").groupby("sweep"):
         solved = points[points["lcoh_usd_per_kg"].notna()]
@@ -43,11 +43,23 @@ def read_sweeps(database: DuckDBPyConnection, scenarios: Sequence[str]) -> list[
         units = displays.get(first.scenario, DOLLARS_AND_KG)
         drawn = {
             "tornado": _tornado(solved, first.design, units),
-            **_pipeline_charts(built[built["sweep"] == name]),
+            **_building_charts(built[built["sweep"] == name]),
         }
         printed = uses_printed_equations(database, solved["solve_id"])
         sweeps.append(Sweep(first, points, solved, printed, drawn if len(solved) else {}, units))
     return sweeps
+
+
+def _built(database: DuckDBPyConnection) -> pd.DataFrame:
+    """The pipelines, plants and terminals of every sweep, each with a `label`. The most often built first."""
+    lines, units = (database.execute(f"FROM sweep_{name}").df() for name in ("pipelines", "facilities"))
+    is_sized = (lines["size"] != "standard").groupby(lines["sweep"]).transform("any")
+    lines["label"] = [
+        f"{line.origin} {wording.NO_VALUE} {line.destination}" + f", {line.size}" * bool(sized)
+        for line, sized in zip(lines.itertuples(), is_sized, strict=True)
+    ]
+    units["label"] = [facilities.units_name(row) for row in units.assign(count=1).itertuples()]
+    return pd.concat([units, lines]).sort_values("points_built", ascending=False, kind="stable")
 
 
 def uses_printed_equations(database: DuckDBPyConnection, solve_ids: pd.Series) -> bool:
@@ -143,16 +155,13 @@ def _tornado(solved: pd.DataFrame, design: str, units: Units) -> Chart:
     return Chart(title, note, figure)
 
 
-def _pipeline_charts(built: pd.DataFrame) -> dict[str, Chart]:
-    title = "How often each pipeline is built"
+def _building_charts(built: pd.DataFrame) -> dict[str, Chart]:
+    what = "plant, terminal and pipeline" if built["kind"].notna().any() else "pipeline"
+    title = f"How often each {what} is built"
     if built.empty:
-        return {"often": Chart(title, "No point builds a pipeline.")}
-    shown, sized = built.head(_MOST_PIPELINES), (built["size"] != "standard").any()
-    lines = list(shown.itertuples())
-    names = [
-        f"{line.origin} {wording.NO_VALUE} {line.destination}" + f", {line.size}" * int(sized)
-        for line in lines
-    ]
+        return {"often": Chart(title, "No point builds anything.")}
+    shown = built.head(_MOST_ROWS)
+    lines, names = list(shown.itertuples()), shown["label"].tolist()
     rows, y, height = range(len(lines)), charts.row_axis(names), charts.rows_height(len(lines), 60)
     points = [f"{line.points_built:,} of {line.points_solved:,}" for line in lines]
     spans = [wording.span(line.earliest_start_year, line.latest_start_year) for line in lines]

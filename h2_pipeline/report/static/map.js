@@ -4,6 +4,7 @@
 const networkFigure = (() => {
   const KM_PER_DEGREE = 111.2;
   const MOST_LABELS = 24;
+  const BADGE_PX = 13;
   const SIDES = [[1, 0], [-1, 0], [0, 1], [0, -1], [0.85, 0.85], [-0.85, 0.85], [0.85, -0.85], [-0.85, -0.85]];
   const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 
@@ -87,10 +88,55 @@ const networkFigure = (() => {
     });
   }
 
-  function siteText(plan, site, at) {
-    const amounts = { Demand: site.demand, Unmet: site.unmet, Capacity: site.capacity, "Sold to buyers": site.sold };
+  // What stands at each site in the year, as a row of marks: its supply, then each kind of plant and terminal.
+  function badgesBySite(plan, year, { ink }) {
+    const present = plan.facilities.filter((units) => units.start <= year && year <= units.last);
+    const rows = new Map(plan.sites.map((site) => [site, []]));
+    for (const [site, row] of rows) {
+      if (site.capacity?.some(Boolean)) row.push({ layer: "plant", symbol: "square", fill: ink, rim: ink });
+    }
+    for (const alike of grouped(present, (units) => JSON.stringify([units.site, units.kind, units.name]))) {
+      const { site, kind, name, colour } = alike[0];
+      const [serving, coming] = [true, false].map((is) => alike.filter((units) => units.open <= year === is));
+      const total = (units, of) => units.reduce((sum, row) => sum + row[of], 0);
+      const states = [
+        ...(serving.length ? [`${total(serving, "count")} in service, for ${mass(plan, total(serving, "kg"))} a year`] : []),
+        ...(coming.length ? [`${total(coming, "count")} being built`] : []),
+      ];
+      rows.get(plan.sites[site]).push({
+        layer: `${kind} ${serving.length ? "in service" : "being built"}`,
+        symbol: kind === "plant" ? "square" : "triangle-up",
+        fill: serving.length ? colour : "white",
+        rim: serving.length ? "white" : colour,
+        text: `${plain(name)}: ${states.join("; ")}`,
+      });
+    }
+    return rows;
+  }
+
+  function siteText({ plan, at, badges }, site) {
+    const made = plan.facilities.length || site.demand ? site.made : null;
+    const supply = plan.facilities.length ? "Existing supply" : "Capacity";
+    const amounts = { Demand: site.demand, Unmet: site.unmet, [supply]: site.capacity, Made: made, "Sold to buyers": site.sold };
     const given = Object.entries(amounts).filter(([, kg]) => kg?.[at] > 0);
-    return [`<b>${plain(site.name)}</b>`, ...given.map(([title, kg]) => `${title}: ${mass(plan, kg[at])}`)].join("<br>");
+    const units = badges.get(site).flatMap(({ text }) => text ?? []);
+    return [`<b>${plain(site.name)}</b>`, ...given.map(([title, kg]) => `${title}: ${mass(plan, kg[at])}`), ...units].join("<br>");
+  }
+
+  function badgeTraces(drawing, view) {
+    const px = BADGE_PX * Math.max(drawing.scale, 0.6);
+    const marks = [...drawing.badges].flatMap(([site, row]) =>
+      row.map((badge, place) => ({ ...badge, site, x: site.x + ((place - (row.length - 1) / 2) * px) / view.pxPerDegree })),
+    );
+    return grouped(marks, (mark) => mark.layer).map((alike) => {
+      const each = (of) => alike.map(of);
+      const marker = {
+        symbol: alike[0].symbol, size: alike[0].symbol === "square" ? px - 2 : px, color: each((mark) => mark.fill), opacity: 1,
+        line: { color: each((mark) => mark.rim), width: alike[0].fill === "white" ? 1.5 : 0.8 },
+      };
+      const [x, y, text] = [each((mark) => mark.x), each((mark) => mark.site.y), each((mark) => siteText(drawing, mark.site))];
+      return { name: alike[0].layer, mode: "markers", x, y, text, hoverinfo: "text", marker };
+    });
   }
 
   // In px. Area follows demand, on one scale for all years.
@@ -101,7 +147,8 @@ const networkFigure = (() => {
     return (site) => (site.demand ? Math.max(least, widest * Math.sqrt(site.demand[at] / most)) : 12 * scale);
   }
 
-  function siteTraces({ plan, at, scale, shared: { colours } }) {
+  function siteTraces(drawing) {
+    const { plan, at, scale, badges, shared: { colours } } = drawing;
     const diameter = diameters(plan, at, scale);
     const size = (px) => px * Math.max(scale, 0.6);
     const hollow = { color: "white", line: { color: colours.ink, width: size(1.5) } };
@@ -114,11 +161,11 @@ const networkFigure = (() => {
       ["hub", (site) => site.role === "hub", () => ({ ...hollow, symbol: "diamond", size: size(10) })],
       ["terminal", (site) => site.terminal, () => ({ ...hollow, symbol: "triangle-up", size: size(11) })],
       ["buyer", (site) => site.sold, () => ({ ...hollow, symbol: "star", size: size(11), standoff: size(14), angle: 0 })],
-      ["plant", (site) => site.role === "supply", () => ({ symbol: "square", size: size(11), color: colours.ink })],
+      ["vacant", (site) => site.role === "supply" && !badges.get(site).length, () => ({ symbol: "cross", size: size(8), color: colours.demand })],
     ];
     return kinds.flatMap(([name, belongs, marker]) => {
       const sites = plan.sites.filter(belongs);
-      const [x, y, text] = [(site) => site.x, (site) => site.y, (site) => siteText(plan, site, at)].map((of) => sites.map(of));
+      const [x, y, text] = [(site) => site.x, (site) => site.y, (site) => siteText(drawing, site)].map((of) => sites.map(of));
       return sites.length ? [{ name, mode: "markers", x, y, text, hoverinfo: "text", marker: marker(sites) }] : [];
     });
   }
@@ -130,27 +177,28 @@ const networkFigure = (() => {
   }
 
   // Plants, hubs and then the largest sites, each on the first side where it hides no other name or large mark.
-  function labels({ plan, at }, view) {
-    const weight = (site) => (site.demand ? Math.max(...site.demand) : site.role === "supply" ? 1e30 : 1e29);
+  function labels({ plan, at, badges }, view) {
+    const weight = (site) => (badges.get(site).length ? 1e30 : site.demand ? Math.max(...site.demand) : 1e29);
+    const breadth = (site) => Math.max(diameter(site), badges.get(site).length * BADGE_PX);
     const diameter = diameters(plan, at, 1);
     const spots = [...plan.sites]
       .filter((site) => site.x > view.west && site.x < view.east && site.y > view.south && site.y < view.north)
       .sort((a, b) => weight(b) - weight(a))
       .slice(0, MOST_LABELS)
       .map((site) => ({ site, x: site.x * view.pxPerDegree, y: site.y * view.pxPerDegree * plan.extent.stretch }));
-    const taken = spots.map(({ site, x, y }) => ({ x, y, w: diameter(site) * 0.8, h: diameter(site) * 0.8 }));
+    const taken = spots.map(({ site, x, y }) => ({ x, y, w: breadth(site) * 0.8, h: diameter(site) * 0.8 }));
     const apart = (a, b) => 2 * Math.abs(a.x - b.x) >= a.w + b.w || 2 * Math.abs(a.y - b.y) >= a.h + b.h;
     return spots.flatMap(({ site, x, y }) => {
       const name = site.name.length > 28 ? `${site.name.slice(0, 27)}…` : site.name;
-      const [w, h, reach] = [name.length * 6.8 + 4, 15, diameter(site) / 2 + 2];
+      const [w, h, wide, high] = [name.length * 6.8 + 4, 15, breadth(site) / 2 + 2, Math.max(diameter(site), 10) / 2 + 2];
       const outward = sidewaysPull(plan, site) > 0 ? -1 : 1;
       const box = SIDES.map(([across, up]) => [across * outward, up])
-        .map(([right, up]) => ({ x: x + right * (reach + w / 2), y: y + up * (reach + h / 2), w, h }))
+        .map(([right, up]) => ({ x: x + right * (wide + w / 2), y: y + up * (high + h / 2), w, h }))
         .filter((box) => box.x - w / 2 > view.west * view.pxPerDegree && box.x + w / 2 < view.east * view.pxPerDegree)
         .find((box) => taken.every((other) => apart(box, other)));
       if (!box) return [];
       taken.push(box);
-      const font = { size: 12, weight: site.demand ? 400 : 700 };
+      const font = { size: 12, weight: site.demand && !badges.get(site).length ? 400 : 700 };
       const look = { showarrow: false, font, bgcolor: "rgba(255, 255, 255, 0.72)", borderpad: 0 };
       return [{ x: site.x, y: site.y, xshift: box.x - x, yshift: box.y - y, text: plain(name), ...look }];
     });
@@ -204,13 +252,14 @@ const networkFigure = (() => {
 
   // `extent` is what must be in view: the plan's own, or what the reader has zoomed to.
   return (shared, plan, year, { width, height, small = false, extent = plan.extent }) => {
-    const drawing = { shared, plan, year, small, at: year - plan.years[0], scale: small ? 0.42 : 1 };
+    const badges = badgesBySite(plan, year, shared.colours);
+    const drawing = { shared, plan, year, small, badges, at: year - plan.years[0], scale: small ? 0.42 : 1 };
     const margin = small ? { l: 1, r: 1, t: 1, b: 1 } : { l: 62, r: 2, t: 2, b: 44 };
     const view = fitted(extent, plan.extent.stretch, width - margin.l - margin.r, height - margin.t - margin.b);
     const bar = scaleBar(drawing, view);
     const caption = { xref: "paper", yref: "paper", x: 0.03, y: 0.98, text: `<b>${year}</b>`, showarrow: false };
     return {
-      data: [...truckTraces(drawing), ...pipelineTraces(drawing), ...siteTraces(drawing)],
+      data: [...truckTraces(drawing), ...pipelineTraces(drawing), ...siteTraces(drawing), ...badgeTraces(drawing, view)],
       layout: {
         template: shared.template, width, height, margin, showlegend: false, dragmode: small ? false : "zoom",
         xaxis: degreeAxis("Longitude (degrees)", [view.west, view.east], "EW", drawing),
