@@ -33,6 +33,7 @@ def components_of(problem: Problem, *further: type[Component]) -> list[type[Comp
     """Those that a problem uses, and `further` ones."""
     used = [kind for kind in COMPONENTS if kind.is_used(problem) and kind is not Surplus] + list(further)
     if not all(kind.monotone for kind in used):
+        used = [kind for kind in used if kind is not Surplus]
         used.insert(used.index(Flows), Surplus)
     return [kind for kind in used if not any(other is not kind and issubclass(other, kind) for other in used)]
 
@@ -67,6 +68,11 @@ class Model:
 
     def __getitem__(self, kind: type[Part]) -> Part:
         return next(part for part in self._parts if isinstance(part, kind))
+
+    @property
+    def one_way(self) -> bool:
+        """Whether some optimal plan uses each pipeline route in one direction a year."""
+        return self.monotone and all(part.one_way for part in self)
 
     @cached_property
     def constraints(self) -> dict[str, cp.Constraint]:
@@ -190,9 +196,10 @@ class Model:
         costs = self[Sites].rows_by_year(
             {"component": names}, cost_usd=table, present_value_usd=table * self.discount
         )
-        return {name: rows for part in self for name, rows in part.tables(solution).items()} | {
-            "costs": costs
-        }
+        tables = {"costs": costs}
+        for name, rows in (item for part in self for item in part.tables(solution).items()):
+            tables[name] = pd.concat([tables[name], rows], ignore_index=True) if name in tables else rows
+        return tables
 
 
 def _size_of_terms(expression: Any) -> Any:

@@ -59,7 +59,7 @@ PRODUCTION_COLUMNS = {
 }
 
 
-def _no_rows(columns: dict[str, str]) -> pd.DataFrame:
+def no_rows(columns: dict[str, str]) -> pd.DataFrame:
     return pd.DataFrame(columns=list(columns)).astype(columns)
 
 
@@ -112,6 +112,6 @@ class Plan:
     accelerators: str | None = None  # those that ran, between commas
     # A row for each start and each existing entry. A terminal's name is its truck type, and `capacity_kg`
     # is that of one unit; existing units have no start_year or open_year
-    facilities: pd.DataFrame = field(default_factory=partial(_no_rows, FACILITY_COLUMNS))
+    facilities: pd.DataFrame = field(default_factory=partial(no_rows, FACILITY_COLUMNS))
     # Only where something is made. `source` is `supply` or a plant's name
-    production: pd.DataFrame = field(default_factory=partial(_no_rows, PRODUCTION_COLUMNS))
+    production: pd.DataFrame = field(default_factory=partial(no_rows, PRODUCTION_COLUMNS))

@@ -7,10 +7,10 @@ import numpy as np
 
 from h2_pipeline.planning.accelerate import accelerate
 from h2_pipeline.planning.causes import explain_shortage
-from h2_pipeline.planning.components import Sets
+from h2_pipeline.planning.components import Component, Sets, Surplus
 from h2_pipeline.planning.components.rules import MonotoneRules, Rule, Rules
 from h2_pipeline.planning.model import Model, components_of
-from h2_pipeline.planning.plan import NoPlanError, Plan
+from h2_pipeline.planning.plan import FACILITY_COLUMNS, NoPlanError, Plan, no_rows
 from h2_pipeline.planning.problem import Problem
 from h2_pipeline.planning.solve.dinkelbach import close_gap, find_any_plan
 from h2_pipeline.planning.solve.obstacles import why_nothing_is_delivered
@@ -37,7 +37,8 @@ def solve(problem: Problem, progress: Callable[[str], None], rule: Rule | None =
         raise NoPlanError(RULE_KEY, cause) from None
     assert search.incumbent is not None
     solver_seconds, tables = time.monotonic() - built, model.tables(search.incumbent)
-    causes = {name: tables[name] for name in ("flows", "pipelines", "fleet", "balances", "offtake")}
+    tables.setdefault("facilities", no_rows(FACILITY_COLUMNS))
+    causes = {name: rows for name, rows in tables.items() if name not in ("costs", "sites")}
     return Plan(
         status="optimal" if search.proven else "time_limit",
         lcoh_usd_per_kg=search.lcoh,
@@ -57,9 +58,12 @@ def solve(problem: Problem, progress: Callable[[str], None], rule: Rule | None =
 def build_model(problem: Problem, rule: Rule | None = None) -> Model:
     """A rule is first read on a model that allows waste, which shows whether it can reward any."""
     sets = Sets.of(problem)
-    if rule is None:
-        return Model(sets)
-    loose = Model(sets, components_of(problem, Rules), rule=rule)
-    if loose[Rules].rewards_waste():
-        return loose
-    return Model(sets, components_of(problem, MonotoneRules), rule=rule)
+    kinds: list[type[Component]] = []
+    if rule is not None:
+        if (loose := Model(sets, components_of(problem, Rules), rule=rule))[Rules].rewards_waste():
+            return loose
+        kinds = [MonotoneRules]
+    model = Model(sets, components_of(problem, *kinds), rule=rule)
+    if model.monotone and any(part.rewards_waste() for part in model if type(part) not in kinds):
+        return Model(sets, components_of(problem, *kinds, Surplus), rule=rule)
+    return model

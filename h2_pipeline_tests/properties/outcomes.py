@@ -17,3 +17,10 @@ def audited(study):
 def at_most(low, high):
     """For two costs in $/kg, allowing for a solver's tolerances."""
     return low <= high + 1e-5 * abs(high) + 1e-7
+
+
+def assert_same_optimum(one, other, study):
+    assert (one is None) == (other is None), study
+    if one is not None:
+        assert at_most(one.lower_bound_usd_per_kg, other.lcoh_usd_per_kg), study
+        assert at_most(other.lower_bound_usd_per_kg, one.lcoh_usd_per_kg), study

@@ -28,11 +28,12 @@ class Study:
     supply: dict
     demand: dict
     fixed_starts: tuple | None = None
+    fixed_facilities: tuple = ()
 
     def problem(self):
         keys = {"trucks.liquid_truck": None} | self.keys
         problem = case_problem("one_route", keys, supply=self.supply, demand=self.demand)
-        return replace(problem, fixed_starts=self.fixed_starts)
+        return replace(problem, fixed_starts=self.fixed_starts, fixed_facilities=self.fixed_facilities)
 
     def changed(self, keys):
         return replace(self, keys=self.keys | keys)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from h2_pipeline.planning import Start, audit_plan
-from h2_pipeline_tests.properties.outcomes import at_most, audited
+from h2_pipeline_tests.properties.outcomes import assert_same_optimum, at_most, audited
 from h2_pipeline_tests.properties.studies import random_study, seeds
 
 TABLES = ("flows", "pipelines", "fleet", "costs", "balances", "sites", "offtake", "unmet")
@@ -16,13 +16,6 @@ TABLES = ("flows", "pipelines", "fleet", "costs", "balances", "sites", "offtake"
 def solved(seed):
     study = random_study(seed)
     return study, audited(study)
-
-
-def assert_same_optimum(one, other, study):
-    assert (one is None) == (other is None), study
-    if one is not None:
-        assert at_most(one.lower_bound_usd_per_kg, other.lcoh_usd_per_kg), study
-        assert at_most(other.lower_bound_usd_per_kg, one.lcoh_usd_per_kg), study
 
 
 @pytest.mark.parametrize("seed", seeds(24))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from h2_pipeline.planning.accelerate import annealing, cuts, pruning, quick_branching
 from h2_pipeline.planning.components import (
     Component,
+    Compression,
     Emissions,
     Fleet,
     Flows,
@@ -35,7 +36,7 @@ class Accelerator:
         )
 
 
-_TRANSPORT = (Sites, Supply, Offtake, Flows, Pipelines, Fleet, PrintedFleet, Emissions)
+_TRANSPORT = (Sites, Supply, Offtake, Flows, Pipelines, Compression, Fleet, PrintedFleet, Emissions)
 
 # The stages run one after the other, and the accelerators of a stage side by side.
 STAGES = [

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 from typing import Self
 
 from h2_pipeline.planning.components.component import Component
-from h2_pipeline.planning.components.emissions import Emissions
+from h2_pipeline.planning.components.compression import Compression
+from h2_pipeline.planning.components.emissions import Co2Cap, Emissions
+from h2_pipeline.planning.components.facilities import Plants, Terminals
 from h2_pipeline.planning.components.fleet import Fleet
 from h2_pipeline.planning.components.flows import Arcs, Flows, list_arcs
 from h2_pipeline.planning.components.offtake import Offtake
 from h2_pipeline.planning.components.pipelines import Lines, Pipelines, list_lines
 from h2_pipeline.planning.components.printed import PrintedDenominator, PrintedFleet
 from h2_pipeline.planning.components.sites import Sites, SiteSet, list_sites
+from h2_pipeline.planning.components.stations import Stations
 from h2_pipeline.planning.components.supply import Supply
 from h2_pipeline.planning.components.surplus import Surplus
 from h2_pipeline.planning.problem import Problem
@@ -21,13 +24,18 @@ COMPONENTS: list[type[Component]] = [
     Sites,
     Supply,
     Offtake,
+    Stations,
+    Plants,
     Surplus,
     Flows,
     Pipelines,
+    Compression,
     Fleet,
     PrintedFleet,
+    Terminals,
     PrintedDenominator,
     Emissions,
+    Co2Cap,
 ]
 
 

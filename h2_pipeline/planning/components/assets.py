@@ -1,5 +1,6 @@
-"""What pipelines and trucks share: they are paid for in one year and serve for some. Years count from 0."""
+"""Pipelines, units and trucks: each is paid for in one year and serves for some. Years count from 0."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -129,3 +130,23 @@ def most_so_far(assets: Assets, needed: np.ndarray) -> np.ndarray:
     from_then = np.maximum.accumulate(lacking[:, ::-1], axis=1)[:, ::-1]
     lives = np.arange(needed.shape[1]) // assets.lifetime_years[:, None] + 1
     return np.minimum(from_then.cumsum(axis=1), 2 * lives * from_then[:, :1])
+
+
+def without_idle(
+    assets: Assets,
+    starts: np.ndarray,
+    place: np.ndarray,
+    capacity: np.ndarray,
+    spare: np.ndarray,
+    required: Sequence[np.ndarray] = (),
+) -> np.ndarray:
+    """The starts, less those for whose whole life their place has that much capacity to `spare`."""
+    starts, spare = starts.copy(), spare.astype(float)
+    for row, year in np.argwhere(starts > assets.must_start).tolist():
+        opens = year + assets.lead_years[row]
+        life = spare[place[row], opens : opens + assets.lifetime_years[row]]
+        if not any(in_time[row, year] and starts[in_time].sum() == 1 for in_time in required):
+            idle = np.clip(life.min() // capacity[row], 0, starts[row, year] - assets.must_start[row, year])
+            starts[row, year] -= idle
+            life -= idle * capacity[row]
+    return starts

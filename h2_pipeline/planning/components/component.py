@@ -29,6 +29,10 @@ class Component(ABC):
     # True promises that making, shipping or buying less never breaks its rules nor raises its costs.
     # One component without that promise loosens the bounds of the whole model.
     monotone: ClassVar[bool] = False
+    # Exceptions to that promise: by site and year, how much it may pay to receive only to send it on round
+    # a circle; and whether that never needs a pipeline to run both ways in one year.
+    circling_kg: np.ndarray | float = 0.0
+    one_way = True
 
     def __init__(self, model: "Model") -> None:
         self.model, self.problem, self.settings = model, model.problem, model.problem.settings
@@ -56,12 +60,24 @@ class Component(ABC):
         """The most that its costs can fall below zero, in present value. A proof of the LCOH rests on it."""
         return 0.0 if self.monotone else np.inf
 
+    def rewards_waste(self) -> bool:
+        """Whether the prices of the finished model break the promise of `monotone` after all."""
+        return False
+
+    def arc_co2_kg(self) -> np.ndarray | float:
+        """Arc x year: its CO2 in the `flows` table, at the values that the variables hold."""
+        return sum(kg.value for kg in self.co2 if "destination" in kg.labels)
+
     def tables(self, solution: Solution) -> dict[str, pd.DataFrame]:
         """Its result rows. The model's variables hold the solution too."""
         return {}
 
     def rounded(self, solution: Solution) -> Solution:
         """The tables to change so that its assets are whole and fit the flows."""
+        return {}
+
+    def implied(self, solution: Solution) -> Solution:
+        """Its tables that follow from the flows, which the model's variables hold."""
         return {}
 
     def trimmed(self, solution: Solution) -> Solution:

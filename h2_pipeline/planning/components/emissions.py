@@ -1,4 +1,4 @@
-"""CO2: its price, and the ceiling at each site."""
+"""CO2: its price, the ceiling at each site, and the yearly cap."""
 
 from functools import cached_property
 
@@ -7,6 +7,7 @@ import numpy as np
 
 from h2_pipeline.planning.components.component import Component
 from h2_pipeline.planning.components.flows import Flows
+from h2_pipeline.planning.problem import Problem
 from h2_pipeline.planning.variables import merged, weight_on
 
 
@@ -35,3 +36,17 @@ class Emissions(Component):
             return {}
         on_routes = self.at_sites(term for part in self.model for term in part.site_co2)
         return {"co2_ceiling": on_routes[capped] <= self.ceiling_kg[capped]}
+
+
+class Co2Cap(Component):
+    monotone = True
+
+    @classmethod
+    def is_used(cls, problem: Problem) -> bool:
+        return problem.settings.co2_cap_kg is not None
+
+    def declare(self) -> None:
+        self.cap_kg = self.yearly([self.settings.co2_cap_kg])[0]
+
+    def constraints(self) -> dict[str, cp.Constraint]:
+        return {"co2_cap": sum(kg.by_year for kg in self.model[Emissions].emitted) <= self.cap_kg}

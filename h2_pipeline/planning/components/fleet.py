@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from h2_pipeline.planning.components.assets import Assets, Stock, most_so_far
+from h2_pipeline.planning.components.assets import Assets, Stock, most_so_far, without_idle
 from h2_pipeline.planning.components.component import AtSites, Component, column
 from h2_pipeline.planning.components.flows import Flows
 from h2_pipeline.planning.variables import Quantity, Solution, sum_by
@@ -25,7 +25,8 @@ class Fleet(Component):
         self.paid_hours_per_kg = self.trips_per_kg * (
             2 * km / self.of_arcs("speed_kmh") + self.of_arcs("loading_hours")
         )
-        litres = flows.shipped * (self.trips_per_kg * 2 * km / self.of_arcs("km_per_litre"))
+        driven_km = flows.shipped * (self.trips_per_kg * 2 * km)
+        litres = driven_km * (1 / self.of_arcs("km_per_litre"))
         self.trucked = flows.shipped * ~self.arcs.by_pipe[:, None]
         self._hours = flows.shipped * self.hours_per_kg()
         self.hours_per_truck = 365 * np.array([one.hours_per_day for one in types.values()]).reshape(-1, 1)
@@ -41,6 +42,8 @@ class Fleet(Component):
             ("labour", flows.shipped * self.paid_hours_per_kg * self.prices("wage_usd_per_hour")),
             ("conditioning", self.trucked * self.prices("conditioning_usd_per_kg")),
         ]
+        if self.yearly(one.maintenance_usd_per_km for one in types.values()).any():
+            self.costs.append(("truck_maintenance", driven_km * self.prices("maintenance_usd_per_km")))
         self.co2 = [self.fuel_co2(litres), self.trucked * self.prices("co2_kg_per_kg")]
         self.site_co2 = [AtSites(kg, self.arcs.destination) for kg in self.co2]
         self.totals = {"trucks_bought": self.stock.starts}
@@ -112,14 +115,9 @@ class Fleet(Component):
         return self.stock.written(bought)
 
     def trimmed(self, solution: Solution) -> Solution:
-        bought = self.stock.read(solution)
-        spare = self._spare(bought, solution)
-        for truck, year in np.argwhere(bought > 0).tolist():
-            life = slice(year, year + self.trucks.lifetime_years[truck])
-            idle = max(min(bought[truck, year], spare[truck, life].min()), 0)
-            bought[truck, year] -= idle
-            spare[truck, life] -= idle
-        return self.stock.written(bought)
+        bought, types = self.stock.read(solution), np.arange(len(self.hours_per_truck))
+        kept = without_idle(self.trucks, bought, types, np.ones(len(types)), self._spare(bought, solution))
+        return self.stock.written(kept)
 
     def _spare(self, bought: np.ndarray, solution: Solution) -> np.ndarray:
         return self.trucks.serving(bought) - np.ceil(self.busy(solution["shipped_kg"]) * (1 - _ROUNDING))

@@ -81,8 +81,7 @@ class Flows(Component):
 
     def tables(self, solution: Solution) -> dict[str, pd.DataFrame]:
         arcs, labels, shipped_kg = self.arcs, self.shipped.labels, solution["shipped_kg"]
-        on_arcs = (kg for part in self.model for kg in part.co2 if kg.labels is labels)
-        co2_kg = sum((kg.value for kg in on_arcs), 0 * shipped_kg)
+        co2_kg = 0 * shipped_kg + sum(part.arc_co2_kg() for part in self.model)
         arc, year = np.nonzero((shipped_kg > 0) | (co2_kg > 0))
         order = np.lexsort((arcs.mode[arc], arcs.destination[arc], arcs.origin[arc], year))
         arc, year = arc[order], year[order]

@@ -15,7 +15,8 @@ class Offtake(Component):
         self.site = self.sites.names.get_indexer([buyer.site for buyer in buyers])
         self.usd_per_kg = self.yearly(buyer.price_usd_per_kg for buyer in buyers)
         limit_kg = self.yearly(buyer.limit_kg_per_year for buyer in buyers)
-        self.sold = self.decide("sold_kg", np.minimum(limit_kg, self.model.made_kg().sum(axis=0))).quantity()
+        made_kg = np.inf if self.settings.plants else self.model.made_kg().sum(axis=0)
+        self.sold = self.decide("sold_kg", np.minimum(limit_kg, made_kg)).quantity()
         if buyers:
             self.outflows = [AtSites(self.sold, self.site)]
             self.costs = [("offtake", self.sold * -self.usd_per_kg)]

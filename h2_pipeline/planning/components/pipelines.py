@@ -6,8 +6,8 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from h2_pipeline.planning.components.assets import Assets, Stock
-from h2_pipeline.planning.components.component import AtSites, Component, column, yearly
+from h2_pipeline.planning.components.assets import Assets, Stock, without_idle
+from h2_pipeline.planning.components.component import Component, column, yearly
 from h2_pipeline.planning.components.flows import Flows
 from h2_pipeline.planning.plan import NoPlanError
 from h2_pipeline.planning.problem import Problem
@@ -19,7 +19,7 @@ class Pipelines(Component):
 
     def declare(self) -> None:
         lines = self.lines = self.model.sets.lines
-        pipeline, years, arcs = self.settings.pipeline, self.settings.years, self.arcs
+        years, arcs = self.settings.years, self.arcs
         routes, open_year = self.problem.network.pipe_routes, years + lines.lead_years[:, None]
         labels = {
             **{end: column(routes[end])[lines.route] for end in ("origin", "destination")},
@@ -35,13 +35,7 @@ class Pipelines(Component):
         )
         self.stock = Stock(self, "pipelines_so_far", lines, most, labels)
         self.piped = self.model[Flows].shipped * arcs.by_pipe[:, None]
-        conditioned = self.piped * self.sites.is_supply[arcs.origin, None]
-        self.costs = [
-            *self.stock.costs("pipeline_capital", "pipeline_maintenance"),
-            ("conditioning", conditioned * self.rates([pipeline.conditioning_usd_per_kg])),
-        ]
-        self.co2 = [conditioned * self.rates([pipeline.co2_kg_per_kg])]
-        self.site_co2 = [AtSites(self.co2[0], arcs.destination)]
+        self.costs = self.stock.costs("pipeline_capital", "pipeline_maintenance")
         self.totals = {"pipelines_started": replace(self.stock.starts, labels=labels | {"year": years})}
 
     def constraints(self) -> dict[str, cp.Constraint]:
@@ -65,10 +59,10 @@ class Pipelines(Component):
         return rules
 
     def _useful_capacity_kg(self) -> np.ndarray:
-        """Line x year: a line counts for no more than can flow. A monotone model needs only one direction."""
+        """Line x year: a line counts for no more than can flow."""
         arcs, lines, most_kg = self.arcs, self.lines, self.model[Flows].most_kg
         useful_kg = np.zeros((lines.routes, most_kg.shape[1]))
-        (np.maximum if self.model.monotone else np.add).at(
+        (np.maximum if self.model.one_way else np.add).at(
             useful_kg, arcs.route[arcs.by_pipe], most_kg[arcs.by_pipe]
         )
         return np.minimum(lines.capacity_kg[:, None], useful_kg[lines.route])
@@ -82,16 +76,10 @@ class Pipelines(Component):
 
     def trimmed(self, solution: Solution) -> Solution:
         arcs, lines, starts = self.arcs, self.lines, self.stock.read(solution)
-        room_kg = lines.room_kg(starts)
         carried_kg = sum_by(arcs.route[arcs.by_pipe], lines.routes, solution["shipped_kg"][arcs.by_pipe])
-        for line, year in np.argwhere(starts > lines.must_start):
-            route, opens = lines.route[line], year + lines.lead_years[line]
-            life = slice(opens, opens + lines.lifetime_years[line])
-            left_kg = np.maximum(room_kg[route, life] - lines.capacity_kg[line], 0)
-            is_required = (in_time[line, year] and starts[in_time].sum() == 1 for in_time in lines.required)
-            if (carried_kg[route, life] <= left_kg).all() and not any(is_required):
-                starts[line, year], room_kg[route, life] = 0, left_kg
-        return self.stock.written(starts)
+        spare_kg = lines.room_kg(starts) - carried_kg
+        kept = without_idle(lines, starts, lines.route, lines.capacity_kg, spare_kg, lines.required)
+        return self.stock.written(kept)
 
     def tables(self, solution: Solution) -> dict[str, pd.DataFrame]:
         settings, lines, labels = self.settings, self.lines, self.stock.starts.labels

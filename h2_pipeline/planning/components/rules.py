@@ -15,11 +15,9 @@ if TYPE_CHECKING:
     from h2_pipeline.planning.model import Model
 
 Rule = Callable[["Model"], Iterable[cp.Constraint] | cp.Constraint]
-_NEVER_CUT_BACK = (
-    "shortage_kg",
-    "sold_kg",
-    "pipelines_so_far",
-)  # no bound assumes that less of these is better
+# No bound assumes that less of these is better.
+_NEVER_CUT_BACK = "shortage_kg", "sold_kg", "pipelines_so_far"
+_MAY_RISE = "compressed_kg"  # when a flow is cut back
 
 
 class Rules(Component):
@@ -50,7 +48,8 @@ class Rules(Component):
             weights = program.matrix[:, program.columns(decision.variable)]
             noise = 1e-12 * abs(weights.data).max(initial=0)
             weights = (weights @ decision.one_more()).tocoo()
-            if ((weights.data < -noise) | (program.equal[weights.row] & (weights.data > noise))).any():
+            either_way = program.equal[weights.row] | (decision.variable.name() == _MAY_RISE)
+            if ((weights.data < -noise) | (either_way & (weights.data > noise))).any():
                 return True
         return False
 

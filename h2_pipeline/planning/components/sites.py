@@ -14,13 +14,17 @@ from h2_pipeline.planning.variables import Solution
 @dataclass(frozen=True)
 class SiteSet:
     names: pd.Index
-    is_supply: np.ndarray
+    is_supply: np.ndarray  # with no demand, so that nothing flows in
     is_demand: np.ndarray
+    produces: np.ndarray
     capacity_kg: np.ndarray  # site x year
     demand_kg: np.ndarray
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def table(self, by_name: pd.DataFrame) -> np.ndarray:
+        return by_name.reindex(self.names, fill_value=0.0).to_numpy(float)
 
 
 def list_sites(problem: Problem) -> SiteSet:
@@ -31,7 +35,8 @@ def list_sites(problem: Problem) -> SiteSet:
         table.reindex(names, fill_value=0.0).to_numpy(float)
         for table in (network.capacity_kg, network.demand_kg)
     )
-    return SiteSet(names, role == "supply", role == "demand", capacity_kg, demand_kg)
+    produces = network.sites["produces"][names].to_numpy(bool)
+    return SiteSet(names, role == "supply", role == "demand", produces, capacity_kg, demand_kg)
 
 
 class Sites(Component):

@@ -8,7 +8,8 @@ from h2_pipeline.planning.components.sites import Sites
 
 class Surplus(Component):
     def declare(self) -> None:
-        most_kg = np.where(self.sites.is_demand[:, None], self.model.made_kg().sum(axis=0), 0.0)
+        allowed = self.sites.is_demand & (not self.settings.plants)  # or a subsidy could pay for dumping
+        most_kg = np.where(allowed[:, None], self.model.made_kg().sum(axis=0), 0.0)
         self.left = self.decide("surplus_kg", most_kg).quantity()
         self.outflows = [AtSites(self.left, np.arange(len(self.sites)))]
         self.costs = [("imbalance", self.left * self.model[Sites].penalty_usd_per_kg)]

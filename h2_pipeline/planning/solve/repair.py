@@ -38,6 +38,7 @@ def feasible_plans(model: Model, solution: Solution, ratio: float) -> Iterator[S
 
 def _kept(model: Model, solution: Solution, **tolerance: float) -> Iterator[Solution]:
     """Without its idle assets; and with them too where one may pay, or a rule may want it."""
+    solution = _changed(model, model.assign(solution), "implied")
     trimmed = _changed(model, solution, "trimmed")
     for plan in [trimmed, solution] if model.rule or not model.monotone else [trimmed]:
         held = model.assign(plan)

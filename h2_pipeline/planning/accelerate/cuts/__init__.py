@@ -22,7 +22,10 @@ def suits(search: Search) -> bool:
     """Where demand sites pass hydrogen on, so that the plain relaxation buys a sliver of every pipe."""
     sets, is_free = search.model.sets, search.model.problem.fixed_starts is None
     return (
-        is_free and sets.lines.may_start.sum() > _FEW_STARTS and sets.sites.is_demand[sets.arcs.origin].any()
+        (sets.sites.produces == sets.sites.is_supply).all()
+        and is_free
+        and sets.lines.may_start.sum() > _FEW_STARTS
+        and sets.sites.is_demand[sets.arcs.origin].any()
     )
 
 

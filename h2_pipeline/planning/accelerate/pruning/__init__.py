@@ -26,7 +26,8 @@ _NOTICEABLE = 0.15
 
 def suits(search: Search) -> bool:
     """The proof of the pruning needs every truck route to end at a site that passes nothing on."""
-    return not search.model.sets.sites.is_demand[search.model.sets.arcs.origin].any()
+    sites, arcs = search.model.sets.sites, search.model.sets.arcs
+    return not sites.is_demand[arcs.origin].any() and (sites.produces == sites.is_supply).all()
 
 
 def run(search: Search) -> None:

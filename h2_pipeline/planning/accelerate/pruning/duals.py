@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from h2_pipeline.planning.accelerate.pruning.clearing import Offers, clearing_prices
-from h2_pipeline.planning.components import Fleet, Flows, Lines, Sites
+from h2_pipeline.planning.components import Fleet, Flows, Lines, Sites, Supply
 from h2_pipeline.planning.model import Model
-from h2_pipeline.planning.variables import earlier
+from h2_pipeline.planning.variables import earlier, weight_on
 
 NONE = -1  # in place of an arc's number
 _LEAST_USD_PER_KG = 1e-6  # stands in for a typical cost of zero
@@ -53,6 +53,8 @@ def estimate_duals(model: Model, lines: Lines, ratio: float) -> Estimate:
     usd_per_kg = model.flow_usd_per_kg + model[Fleet].rent_usd_per_kg(rent_usd / discount)
     usd_per_kg[arcs.by_pipe] += _pipe_rent_usd_per_kg(lines, flows.most_kg[arcs.by_pipe])
     usd_per_kg[flows.most_kg == 0] = np.inf
+    making_usd = weight_on(model[Supply].made, model.costs)
+    usd_per_kg += making_usd[arcs.origin]
     offers, wanted_kg = _best_modes(model, usd_per_kg, hydrogen), flows.wanted_kg
     least_usd = np.minimum(offers.usd_per_kg.min(axis=1).T, unmet_usd)
     typical = max(float(np.average(least_usd, weights=wanted_kg * discount)), _LEAST_USD_PER_KG)
@@ -66,7 +68,7 @@ def estimate_duals(model: Model, lines: Lines, ratio: float) -> Estimate:
         typical * (wanted_kg.sum(axis=0) @ discount),
         short_kg.sum() > 0.01 * wanted_kg.sum(),
     )
-    return Estimate(Duals(hydrogen * discount, rent_usd), typical, least_cost_usd, is_short)
+    return Estimate(Duals((hydrogen + making_usd) * discount, rent_usd), typical, least_cost_usd, is_short)
 
 
 def dual_box(model: Model, estimate: Estimate, ratio: float, width: float) -> Box:
