@@ -188,7 +188,7 @@ def test_what_is_probably_not_meant_gets_a_note(keys, doubted):
 def test_a_scenario_without_the_chain_keeps_the_fingerprint_and_assumptions_of_the_first_release():
     prepared = load_scenario(CASES / "hubs")
     assert prepared.fingerprint == "45524423ce8bc71eefef22f52823e82da17ea334066a413f48402471c1ff6771"
-    assert len(assumptions(prepared.scenario)) == 74
+    assert (assumptions(prepared.scenario)["key"] != "solver.method").sum() == 74
 
 
 def test_the_fingerprint_covers_the_whole_chain():

@@ -9,13 +9,8 @@ from h2_pipeline.planning.audit.rules import CENT, GRAM, Violations, too_high, u
 
 
 def check_flows(ledger: Ledger) -> Violations:
-    yield from _stated_figures(ledger)
-    yield from _production(ledger)
-    yield from _balances(ledger)
-    yield from _demand(ledger)
-    yield from _ceilings(ledger)
-    yield from _cap(ledger)
-    yield from _offtake(ledger)
+    for check in (_stated_figures, _production, _balances, _demand, _ceilings, _cap, _offtake):
+        yield from check(ledger)
 
 
 def _at_site(ledger: Ledger, what: str) -> Callable[[int, int], str]:
@@ -29,22 +24,17 @@ def _stated_figures(ledger: Ledger) -> Violations:
         return f"{ledger.modes[mode]} from {ledger.atlas.name(arc)} in {ledger.years[year]}"
 
     def compare(rule: str, column: str, right: np.ndarray, slack: float) -> Violations:
-        yield from unequal(
-            rule,
+        stated, at = (
             ledger.plan.flows[column].to_numpy(float),
-            right,
-            slack,
-            lambda row: f"{column} of {route(shipments.mode[row], shipments.arc[row], shipments.year[row])}",
+            (shipments.mode, shipments.arc, shipments.year),
         )
+        yield from unequal(rule, stated, right, slack, lambda n: f"{column} of {route(*(x[n] for x in at))}")
 
     co2_kg, unlisted_kg = shipments.co2_kg.copy(), ledger.standing_co2_kg.copy()
     if unlisted_kg.size:
         driven = shipments.mode > 0
-        cells = (
-            shipments.mode[driven] - 1,
-            np.searchsorted(roads, shipments.arc[driven]),
-            shipments.year[driven],
-        )
+        road = np.searchsorted(roads, shipments.arc[driven])
+        cells = shipments.mode[driven] - 1, road, shipments.year[driven]
         co2_kg[driven] += unlisted_kg[cells]
         unlisted_kg[cells] = 0
     yield from compare("route_lengths", "distance_km", shipments.length_km, 0)
@@ -95,24 +85,21 @@ def _ceilings(ledger: Ledger) -> Violations:
     ceiling, sites = ledger.settings.co2_ceiling_kg_per_site, ledger.atlas.sites
     if ceiling is None:
         return
-    limit = np.full_like(ledger.site_co2_kg, np.inf)
+    co2_kg = ledger.by_site(ledger.shipments.destination, ledger.shipments.route_co2_kg)
+    np.add.at(co2_kg, ledger.atlas.ends(ledger.atlas.road_arcs)[1], ledger.standing_co2_kg.sum(axis=0))
+    limit = np.full_like(co2_kg, np.inf)
     if isinstance(ceiling, dict) and not any(isinstance(key, int) for key in ceiling):
         for site, own in ceiling.items():
             limit[sites.get_loc(site)] = ledger.yearly(own)
     else:
         limit[ledger.atlas.is_customer] = ledger.yearly(ceiling)
-    yield from too_high("co2_ceiling", ledger.site_co2_kg, limit, GRAM, _at_site(ledger, "the kg of CO2"))
+    yield from too_high("co2_ceiling", co2_kg, limit, GRAM, _at_site(ledger, "the kg of CO2"))
 
 
 def _cap(ledger: Ledger) -> Violations:
     if (cap := ledger.settings.co2_cap_kg) is not None:
-        yield from too_high(
-            "co2_cap",
-            ledger.yearly_co2_kg,
-            ledger.yearly(cap),
-            GRAM,
-            lambda n: f"the kg of CO2 in {ledger.years[n]}",
-        )
+        emitted, most = ledger.yearly_co2_kg, ledger.yearly(cap)
+        yield from too_high("co2_cap", emitted, most, GRAM, lambda n: f"the kg of CO2 in {ledger.years[n]}")
 
 
 def _offtake(ledger: Ledger) -> Violations:

@@ -1,6 +1,7 @@
 """Every dollar, from what was built, bought, made, shipped and sold."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ def _totals(ledger: Ledger, present_usd: np.ndarray) -> Violations:
 def _costs_usd(ledger: Ledger) -> dict[str, np.ndarray]:
     """Each component by year."""
     settings, shipments, trucks = ledger.settings, ledger.shipments, ledger.trucks
+    modes = [settings.pipeline, *trucks]
 
     def priced(amounts: np.ndarray, payees: Sequence[Any], price: str) -> np.ndarray:
         return (amounts * ledger.each_yearly([getattr(payee, price) for payee in payees])).sum(axis=0)
@@ -57,32 +59,27 @@ def _costs_usd(ledger: Ledger) -> dict[str, np.ndarray]:
     truck_capital, truck_salvage = _truck_usd(ledger)
     plant_capital, plant_upkeep, plant_salvage, plant_running = _facility_usd(ledger, "plant")
     terminal_capital, terminal_upkeep, terminal_salvage, terminal_running = _facility_usd(ledger, "terminal")
-    supply_usd = ledger.produced_kg["supply"] * ledger.for_every_site(
-        ledger.problem.network.production_usd_per_kg
-    )
+    supply_usd_per_kg = ledger.for_every_site(ledger.problem.network.production_usd_per_kg)
+    conditioning = priced(ledger.by_mode(shipments.conditioned_kg), modes, "conditioning_usd_per_kg")
+    driven_km = ledger.by_mode(shipments.driven_km)[1:]
     return {
         "pipeline_capital": pipeline_capital,
         "truck_capital": truck_capital,
         "fuel": priced(ledger.by_mode(shipments.litres)[1:], trucks, "fuel_usd_per_litre"),
         "labour": priced(ledger.by_mode(shipments.paid_hours)[1:], trucks, "wage_usd_per_hour"),
         "pipeline_maintenance": maintenance,
-        "conditioning": priced(
-            ledger.by_mode(shipments.conditioned_kg), [settings.pipeline, *trucks], "conditioning_usd_per_kg"
-        )
-        + terminal_running,
+        "conditioning": conditioning + terminal_running,
         "loss": penalty(ledger.by_mode(shipments.lost_kg), "loss_usd_per_kg"),
         "co2": penalty(ledger.yearly_co2_kg[None], "co2_usd_per_kg"),
         "imbalance": penalty(ledger.shortage_kg + ledger.surplus_kg, "imbalance_usd_per_kg"),
         "salvage": -(pipeline_salvage + truck_salvage + plant_salvage + terminal_salvage) * settings.salvage,
         "offtake": -priced(ledger.sold_kg, list(settings.offtake.values()), "price_usd_per_kg"),
-        "production": supply_usd.sum(axis=0) + plant_running,
+        "production": (ledger.produced_kg["supply"] * supply_usd_per_kg).sum(axis=0) + plant_running,
         "plant_capital": plant_capital,
         "plant_maintenance": plant_upkeep,
         "terminal_capital": terminal_capital,
         "terminal_maintenance": terminal_upkeep,
-        "truck_maintenance": priced(
-            ledger.by_mode(shipments.driven_km)[1:], trucks, "maintenance_usd_per_km"
-        ),
+        "truck_maintenance": priced(driven_km, trucks, "maintenance_usd_per_km"),
         "station": _station_usd(ledger),
     }
 
@@ -94,16 +91,11 @@ def _pipeline_usd(ledger: Ledger) -> np.ndarray:
         own = lines.size == size
         km = lines.length_km[own]
         started_km = km @ (lines.start_year[own, None] == ledger.years)
-        capital = started_km * ledger.yearly(ledger.of_size(size, "capex_usd_per_km"))
-        upkeep = (
-            km @ lines.in_service[own] * ledger.yearly(ledger.of_size(size, "maintenance_usd_per_km_year"))
-        )
-        openings = ledger.years + ledger.of_size(size, "construction_years")
-        usd += [
-            capital,
-            upkeep,
-            capital * _unused_share(ledger, openings, ledger.of_size(size, "lifetime_years")),
-        ]
+        value = partial(ledger.of_size, size)
+        capital = started_km * ledger.yearly(value("capex_usd_per_km"))
+        upkeep = km @ lines.in_service[own] * ledger.yearly(value("maintenance_usd_per_km_year"))
+        unused = _unused_share(ledger, ledger.years + value("construction_years"), value("lifetime_years"))
+        usd += [capital, upkeep, capital * unused]
     return usd
 
 
@@ -120,10 +112,10 @@ def _facility_usd(ledger: Ledger, kind: str) -> np.ndarray:
     """Capital, maintenance, the capital left unused at the end, and running cost, each by year."""
     usd, yearly = np.zeros((4, len(ledger.years))), ledger.yearly
     for units in (units for units in ledger.units if units.row["kind"] == kind):
-        size = units.size
-        capital = units.started * yearly(size["capex_usd"])
-        unused = _unused_share(ledger, ledger.years + size["construction_years"], size["lifetime_years"])
-        usd[:3] += [capital, units.in_service * yearly(size["maintenance_usd_per_year"]), capital * unused]
+        capital = units.started * yearly(units.own("capex_usd"))
+        openings = ledger.years + units.own("construction_years")
+        unused = capital * _unused_share(ledger, openings, units.own("lifetime_years"))
+        usd[:3] += [capital, units.in_service * yearly(units.own("maintenance_usd_per_year")), unused]
     for (its_kind, name), facility in ledger.facilities.items():
         if its_kind == kind:
             kg = ledger.handled_kg(kind, name).sum(axis=0)
@@ -140,16 +132,11 @@ def _station_usd(ledger: Ledger) -> np.ndarray:
         [ledger.settings.pipeline.station_usd_per_kg, *(truck.station_usd_per_kg for truck in ledger.trucks)]
     )
     arrived_kg = shipments.shipped_kg - shipments.lost_kg
-    at_hand = np.array(
-        [
-            ledger.by_site(shipments.destination, arrived_kg * (shipments.mode == n))
-            for n in range(len(prices))
-        ]
-    )
+    by_mode = (arrived_kg * (shipments.mode == n) for n in range(len(prices)))
+    at_hand = np.array([ledger.by_site(shipments.destination, kg) for kg in by_mode])
     at_hand[0] += sum(ledger.produced_kg.values())
-    left = ledger.for_every_site(ledger.problem.network.station_share) * (
-        ledger.demand_kg - ledger.shortage_kg
-    )
+    met_kg = ledger.demand_kg - ledger.shortage_kg
+    left = met_kg * ledger.for_every_site(ledger.problem.network.station_share)
     usd = np.zeros(len(every_year))
     for modes in np.argsort(prices, axis=0):
         dispensed = np.minimum(left, at_hand[modes, :, every_year].T)

@@ -1,25 +1,27 @@
 """The rules on building and filling pipelines."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from h2_pipeline.planning.audit.ledger import Ledger
-from h2_pipeline.planning.audit.rules import GRAM, Violation, Violations, too_high, unequal, wherever
+from h2_pipeline.planning.audit.rules import (
+    GRAM,
+    Violation,
+    Violations,
+    miscounted,
+    too_high,
+    unequal,
+    wherever,
+)
 
 
 def check_pipelines(ledger: Ledger) -> Violations:
-    yield from _stated_figures(ledger)
-    yield from _one_per_size(ledger)
-    yield from _size_routes(ledger)
-    yield from _existing(ledger)
-    yield from _capacity(ledger)
-    if ledger.problem.fixed_starts is None:
-        yield from _build_limits(ledger)
-        yield from _required_and_forbidden(ledger)
-    else:
-        yield from _fixed_starts(ledger)
+    limits = (_build_limits, _required_and_forbidden) if ledger.problem.fixed_starts is None else (_fixed,)
+    for check in (_stated_figures, _one_per_size, _size_routes, _existing, _capacity, *limits):
+        yield from check(ledger)
 
 
 def _line(ledger: Ledger, row: int) -> str:
@@ -71,20 +73,28 @@ def _size_routes(ledger: Ledger) -> Violations:
             yield from wherever("size_routes", strays, lambda row: f"{_line(ledger, row)} is off its routes")
 
 
+def _as_given(ledger: Ledger, rule: str, given: Sequence[tuple], rows: np.ndarray, year: str) -> Violations:
+    """Whether these rows are the lines `given`, each as its two ends, size and `year`."""
+    lines, atlas = ledger.lines, ledger.atlas
+    yield from miscounted(
+        rule,
+        Counter(zip(lines.corridor[rows], lines.size[rows], getattr(lines, year)[rows], strict=True)),
+        Counter((atlas.corridor(one_end, other_end), *rest) for one_end, other_end, *rest in given),
+        lambda route, size, value: f"the {size} line from {atlas.name(route)} with {year} {value:g}",
+    )
+
+
 def _existing(ledger: Ledger) -> Violations:
     """A line whose service ended before the first year may be listed or left out."""
-    lines, corridor = ledger.lines, ledger.atlas.corridor
-    owned = Counter(
-        (corridor(line.origin, line.destination), line.size, float(line.last_year))
-        for line in ledger.settings.pipeline.existing
-    )
-    old = ~lines.is_new
-    listed = Counter(zip(lines.corridor[old], lines.size[old], lines.last_year[old], strict=True))
-    for fault, odd in (("is not the scenario's", listed - owned), ("is missing", owned - listed)):
-        for route, size, last_year in odd:
-            if last_year >= ledger.years[0]:
-                line = f"an existing {size} line from {ledger.atlas.name(route)} until {last_year:g}"
-                yield Violation("existing_lines", f"{line} {fault}")
+    lines, first = ledger.lines, ledger.years[0]
+    owned = [line for line in ledger.settings.pipeline.existing if line.last_year >= first]
+    given = [(line.origin, line.destination, line.size, line.last_year) for line in owned]
+    return _as_given(ledger, "existing_lines", given, ~lines.is_new & (lines.last_year >= first), "last_year")
+
+
+def _fixed(ledger: Ledger) -> Violations:
+    starts = list(set(ledger.problem.fixed_starts or ()))
+    return _as_given(ledger, "fixed_starts", starts, ledger.lines.is_new, "start_year")
 
 
 def _capacity(ledger: Ledger) -> Violations:
@@ -130,16 +140,3 @@ def _required_and_forbidden(ledger: Ledger) -> Violations:
     yield from wherever(
         "forbidden_lines", lines.is_new & banned, lambda row: f"{_line(ledger, row)} is built"
     )
-
-
-def _fixed_starts(ledger: Ledger) -> Violations:
-    lines, new = ledger.lines, ledger.lines.is_new
-    given = {
-        (ledger.atlas.corridor(start.origin, start.destination), start.size, float(start.start_year))
-        for start in ledger.problem.fixed_starts or ()
-    }
-    made = set(zip(lines.corridor[new], lines.size[new], lines.start_year[new], strict=True))
-    for fault, odd in (("was not given", made - given), ("is missing", given - made)):
-        for route, size, year in sorted(odd):
-            start = f"the start of a {size} line from {ledger.atlas.name(route)} in {year:g}"
-            yield Violation("fixed_starts", f"{start} {fault}")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from pyproj import Geod
 
-from h2_pipeline.planning.audit.rules import Violation, Violations, differs, unequal, wherever
+from h2_pipeline.planning.audit.rules import SHOWN, Violation, Violations, differs, unequal, wherever
 from h2_pipeline.planning.plan import Plan
 from h2_pipeline.planning.problem import Problem
 
@@ -51,9 +51,8 @@ class Atlas:
     def length_km(self, arcs: np.ndarray, *, piped: bool) -> np.ndarray:
         distinct, back = np.unique(self.corridors(arcs), return_inverse=True)
         settings, network = self.settings, self.network
-        if settings.lengths_file or (
-            settings.network == "trunk" and isinstance(settings.trunk.corridors, str)
-        ):
+        corridor_file = settings.network == "trunk" and not isinstance(settings.trunk.corridors, tuple | None)
+        if settings.lengths_file or corridor_file:
             routes = network.pipe_routes if piped else network.truck_routes
             given = dict(zip(self.corridors(self.arcs(routes)), routes["length_km"], strict=True))
             km = np.array([given[corridor] for corridor in distinct])
@@ -148,14 +147,9 @@ def _offered(
 ) -> Violations:
     arcs = atlas.arcs(routes)
     odd = np.setxor1d(np.concatenate([arcs, atlas.reverse(arcs[two_way])]), allowed)
-    yield from wherever(
-        "candidate_routes",
-        np.ones(len(odd)),
-        lambda n: (
-            f"the {kind} route from {atlas.name(odd[n])} is "
-            + ("left out" if odd[n] in allowed else "not one of this network's")
-        ),
-    )
+    for arc in odd[:SHOWN]:
+        fault = "left out" if arc in allowed else "not one of this network's"
+        yield Violation("candidate_routes", f"the {kind} route from {atlas.name(arc)} is {fault}")
     yield from unequal(
         "candidate_routes",
         routes["length_km"].to_numpy(float),

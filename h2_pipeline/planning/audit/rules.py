@@ -1,5 +1,6 @@
 """The rules that a plan must keep, and how closely."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -63,7 +64,7 @@ RULES: Mapping[str, str] = MappingProxyType(
 RELATIVE = 1e-6
 GRAM = 1e-3  # kg
 CENT = 1e-2  # $
-_SHOWN = 5  # of each kind; one fault in a large plan would otherwise give thousands
+SHOWN = 5  # of each kind; one fault in a large plan would otherwise give thousands
 
 
 @dataclass(frozen=True)
@@ -90,9 +91,9 @@ def differs(found: ArrayLike, expected: ArrayLike, slack: float) -> np.ndarray:
 def wherever(rule: str, broken: ArrayLike, describe: Callable[..., str]) -> list[Violation]:
     """A violation at each true entry of `broken`, which `describe` is given the position of."""
     places = np.argwhere(broken)
-    details = [describe(*place) for place in places[:_SHOWN]]
-    if len(places) > _SHOWN:
-        details[-1] += f" (and {len(places) - _SHOWN:,} more like it)"
+    details = [describe(*place) for place in places[:SHOWN]]
+    if len(places) > SHOWN:
+        details[-1] += f" (and {len(places) - SHOWN:,} more like it)"
     return [Violation(rule, detail) for detail in details]
 
 
@@ -116,3 +117,9 @@ def too_high(
         exceeds(stated, most, slack),
         lambda *at: f"{what(*at)} is {stated[at]:,.10g}, above the limit of {most[at]:,.10g}",
     )
+
+
+def miscounted(rule: str, listed: Counter, given: Counter, what: Callable[..., str]) -> Violations:
+    """Assets that the plan lists more or less often than they were given. `what` takes a key's parts."""
+    for key in sorted((listed - given) + (given - listed)):
+        yield Violation(rule, f"the plan has {listed[key]:g} of {what(*key)}, but {given[key]:g} were given")

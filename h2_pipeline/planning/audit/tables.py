@@ -77,12 +77,8 @@ def components_of(problem: Problem) -> list[str]:
     settings, trucks = problem.settings, problem.settings.trucks.values()
 
     def priced(prices: Iterable[Any]) -> bool:
-        return any(
-            np.interp(settings.years, list(price), list(price.values())).any()
-            if isinstance(price, dict)
-            else price
-            for price in prices
-        )
+        maps = (price if isinstance(price, dict) else {0: price} for price in prices)
+        return any(np.interp(settings.years, list(price), list(price.values())).any() for price in maps)
 
     has_terminal = any(truck.terminal for truck in trucks)
     optional = {
@@ -109,22 +105,19 @@ def _known_names(problem: Problem) -> dict[str, dict[str, pd.Index]]:
     """What each key column of each table may hold."""
     settings, network = problem.settings, problem.network
     years = pd.RangeIndex(settings.first_year, settings.last_year + 1)
-    ends = {"origin": network.sites.index, "destination": network.sites.index}
+    sites = network.sites.index
+    ends = {"origin": sites, "destination": sites}
     return {
         "flows": {"year": years, **ends, "mode": pd.Index(["pipeline", *settings.trucks])},
         "pipelines": {**ends, "size": pd.Index(list(settings.pipeline.sizes) or ["standard"])},
         "fleet": {"year": years, "mode": pd.Index(list(settings.trucks))},
         "costs": {"year": years, "component": pd.Index(components_of(problem))},
         "balances": {"year": years, "site": network.demand_kg.index},
-        "sites": {"site": network.sites.index},
+        "sites": {"site": sites},
         "offtake": {"year": years, "buyer": pd.Index(list(settings.offtake))},
         "unmet": {"year": years, "site": network.demand_kg.index},
-        "facilities": {"site": network.sites.index},
-        "production": {
-            "year": years,
-            "site": network.sites.index,
-            "source": pd.Index(["supply", *settings.plants]),
-        },
+        "facilities": {"site": sites},
+        "production": {"year": years, "site": sites, "source": pd.Index(["supply", *settings.plants])},
     }
 
 
@@ -180,11 +173,8 @@ def _rows(name: str, table: pd.DataFrame, layout: _Layout, names: Mapping[str, p
     if layout.complete:
         absent = np.ones(shape, dtype=bool)
         absent[tuple(codes)] = False
-        yield from wherever(
-            "missing_rows",
-            absent,
-            lambda *at: (
-                f"{name} lacks "
-                + ", ".join(str(known[n]) for known, n in zip(names.values(), at, strict=True))
-            ),
-        )
+
+        def lacking(*at: int) -> str:
+            return f"{name} lacks " + ", ".join(str(x[n]) for x, n in zip(names.values(), at, strict=True))
+
+        yield from wherever("missing_rows", absent, lacking)

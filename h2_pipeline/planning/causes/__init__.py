@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from h2_pipeline.planning.causes.units import Stock
-from h2_pipeline.planning.causes.year import PlanYear
+from h2_pipeline.planning.causes.year import PlanYear, Stock
 from h2_pipeline.planning.problem import Problem
 
 NO_SUPPLY = "no supply"
@@ -24,24 +23,14 @@ CAUSES = (
 )
 
 
-def explain_shortage(
-    problem: Problem,
-    *,
-    flows: pd.DataFrame,
-    pipelines: pd.DataFrame,
-    fleet: pd.DataFrame,
-    balances: pd.DataFrame,
-    offtake: pd.DataFrame,
-    facilities: pd.DataFrame,
-    production: pd.DataFrame,
-) -> pd.DataFrame:
-    """The year, site, `shortage_kg` and `cause` of every shortage."""
+def explain_shortage(problem: Problem, **tables: pd.DataFrame) -> pd.DataFrame:
+    """The year, site, `shortage_kg` and `cause` of every shortage, from the plan's other tables."""
+    balances = tables["balances"]
     unmet = balances.loc[balances["shortage_kg"] > 0, ["year", "site", "shortage_kg"]]
     unmet = unmet.sort_values(["year", "site"], ignore_index=True)
     causes = np.empty(len(unmet), dtype=object)
     for year, rows in unmet.groupby("year").indices.items():
-        of_year = [table[table["year"] == year] for table in (flows, fleet, balances, offtake, production)]
-        state = PlanYear(problem, int(year), pipelines, facilities, *of_year)
+        state = PlanYear(problem, int(year), tables)
         causes[rows] = _causes(state)[state.numbers(unmet["site"].iloc[rows])]
     return unmet.assign(cause=pd.Series(causes, dtype="str"))
 
@@ -82,7 +71,7 @@ def _causes(year: PlanYear) -> np.ndarray:
         (CO2_CAP, reached(buildable, could_move, could_build)),
         (NO_TERMINAL, reached(could_make, [roads[Stock.ANY], in_service], could_build)),
         (NO_ROUTE, reached(could_make, [roads[Stock.ANY], candidates])),
-        (NO_PLANT, reached(year.plants_to_come(), [roads[Stock.ANY], candidates])),
+        (NO_PLANT, reached(year.plants(Stock.TO_COME), [roads[Stock.ANY], candidates])),
         (NO_SUPPLY, reached(year.produces, [roads[Stock.ANY], candidates])),
     ]
     return np.select([sites for _, sites in tests], [cause for cause, _ in tests], NO_ROUTE)

@@ -1,12 +1,12 @@
 """One year of a plan, as a graph along which spare hydrogen might move."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from enum import Enum
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from h2_pipeline.planning.causes.units import Stock, Units, has_room
 from h2_pipeline.planning.problem import Problem
 from h2_pipeline.scenario import PIPELINE, SUPPLY, by_year
 from h2_pipeline.scenario.facilities import Facility
@@ -16,20 +16,36 @@ _NO_PIPE = 1e-9  # the weight of an open arc in a count of new pipelines; a spar
 Arcs = np.ndarray  # one row of origin and destination, as site numbers, for each arc
 
 
-@dataclass(frozen=True)
+# Which units are counted on. `BUILDABLE`: those with room, and any that could have opened by this year.
+Stock = Enum("Stock", "WITH_ROOM IN_SERVICE BUILDABLE TO_COME ANY")
+
+
+def _has_room(limit: np.ndarray | float, used: np.ndarray | float) -> np.ndarray:
+    """Whether more is left than a solver's rounding."""
+    return np.less(used, limit * (1 - 1e-6) - 1e-3)
+
+
 class PlanYear:
-    problem: Problem
-    year: int
-    pipelines: pd.DataFrame  # of all years
-    facilities: pd.DataFrame  # likewise
-    flows: pd.DataFrame
-    fleet: pd.DataFrame
-    balances: pd.DataFrame
-    offtake: pd.DataFrame
-    production: pd.DataFrame
+    def __init__(self, problem: Problem, year: int, tables: Mapping[str, pd.DataFrame]) -> None:
+        self.problem, self.settings, self.network = problem, problem.settings, problem.network
+        self.year, self.pipelines, self.facilities = year, tables["pipelines"], tables["facilities"]
+        self.flows, self.fleet, self.balances, self.offtake, self.production = (
+            tables[name][tables[name]["year"] == year]
+            for name in ("flows", "fleet", "balances", "offtake", "production")
+        )
+        self.produces = self.network.sites["produces"].to_numpy(bool)
+        self._only_supplies = (self.network.sites["role"] == "supply").to_numpy()
+        self._roads = self._arcs(self.network.truck_routes)
+        # Hydrogen that reaches a site frees what now goes there, for use further up the line.
+        self._handed_back = self._arcs(self.flows[self.flows["shipped_kg"] > 0])[:, ::-1]
+        cap, emitted = self.settings.co2_cap_kg, self.flows["co2_kg"].sum() + self.production["co2_kg"].sum()
+        self._at_cap = cap is not None and not _has_room(self._now(cap), emitted)
+        plants, terminals = self.settings.plants.items(), self.settings.terminals.items()
+        self._plants = {name: self._stocks("plant", name, plant) for name, plant in plants}
+        self._terminals = {name: self._stocks("terminal", name, terminal) for name, terminal in terminals}
 
     def numbers(self, sites: pd.Series | pd.Index) -> np.ndarray:
-        return self.problem.network.sites.index.get_indexer(sites)
+        return self.network.sites.index.get_indexer(sites)
 
     def _arcs(self, routes: pd.DataFrame) -> Arcs:
         return np.column_stack([self.numbers(routes["origin"]), self.numbers(routes["destination"])])
@@ -56,91 +72,71 @@ class PlanYear:
         new_pipes = dijkstra(graph, indices=np.flatnonzero(sources), min_only=True)
         return new_pipes < (0 if new is None else self._further_starts) + 0.5
 
-    @cached_property
-    def produces(self) -> np.ndarray:
-        return self.problem.network.sites["produces"].to_numpy(bool)
-
-    @cached_property
-    def _only_supplies(self) -> np.ndarray:
-        return (self.problem.network.sites["role"] == "supply").to_numpy()
-
-    def _units(self, kind: str, name: str, facility: Facility, handled_kg: np.ndarray) -> Units:
-        rows = self.facilities[(self.facilities["kind"] == kind) & (self.facilities["name"] == name)]
-        return Units(self.problem, self.year, facility, rows, handled_kg)
-
     def _produced_kg(self, source: str) -> np.ndarray:
         own = self.production[self.production["source"] == source]
         return self._by_site(own["site"], own["produced_kg"])
 
-    @cached_property
-    def _plants(self) -> list[tuple[np.ndarray, Units]]:
-        """Each kind with the sites at which it may stand."""
-        network = self.problem.network
-        return [
-            (
-                network.sites.index.isin(network.plant_sites[name]),
-                self._units("plant", name, plant, self._produced_kg(name)),
-            )
-            for name, plant in self.problem.settings.plants.items()
-        ]
+    def _stocks(self, kind: str, name: str, facility: Facility) -> dict[Stock, np.ndarray]:
+        """By site: whether one kind of plant or terminal has such units."""
+        rows = self.facilities[(self.facilities["kind"] == kind) & (self.facilities["name"] == name)]
+        opened = rows["open_year"].fillna(self.year) <= self.year
+        serving, loads = (
+            rows[opened & (rows["last_year"] >= self.year)],
+            self.flows[self.flows["mode"] == name],
+        )
+        capacity_kg = self._by_site(serving["site"], serving["count"] * serving["capacity_kg"])
+        loaded_kg = self._by_site(loads["origin"], loads["shipped_kg"])
+        with_room = _has_room(capacity_kg, self._produced_kg(name) if kind == "plant" else loaded_kg)
+        quickest = min(size.construction_years for size in facility.resolved_sizes().values())
+        may_build = self.problem.fixed_starts is None
+        return {
+            Stock.WITH_ROOM: with_room,
+            Stock.IN_SERVICE: capacity_kg > 0,
+            Stock.BUILDABLE: with_room | (may_build and self.settings.first_year + quickest <= self.year),
+            Stock.TO_COME: self.network.sites.index.isin(rows.loc[~opened, "site"]) | may_build,
+            Stock.ANY: np.ones_like(with_room),
+        }
 
-    @cached_property
-    def _terminals(self) -> dict[str, Units]:
-        terminals = {}
-        for name, terminal in self.problem.settings.terminals.items():
-            own = self.flows[self.flows["mode"] == name]
-            terminals[name] = self._units(
-                "terminal", name, terminal, self._by_site(own["origin"], own["shipped_kg"])
-            )
-        return terminals
+    def _co2_kg_per_kg(self, facility: Facility | None) -> float:
+        if facility is None:
+            return 0.0
+        from_power = self._now(facility.kwh_per_kg) * self._now(facility.co2_kg_per_kwh)
+        return self._now(facility.co2_kg_per_kg) + from_power
 
     def plants(self, stock: Stock, *, capped: bool = False) -> np.ndarray:
         """By site: whether such a plant could make more. With `capped`, within the cap on CO2."""
         found = np.zeros_like(self.produces)
-        for sites, units in self._plants:
-            if not (capped and self._at_cap and units.co2_kg_per_kg > 0):
-                found |= sites & units.at[stock]
+        for name, plant in self.settings.plants.items():
+            if not (capped and self._at_cap and self._co2_kg_per_kg(plant) > 0):
+                found |= (
+                    self.network.sites.index.isin(self.network.plant_sites[name]) & self._plants[name][stock]
+                )
         return found
-
-    def plants_to_come(self) -> np.ndarray:
-        return np.any(
-            [np.zeros_like(self.produces), *(sites & units.to_come for sites, units in self._plants)], axis=0
-        )
-
-    @cached_property
-    def _handed_back(self) -> Arcs:
-        """Hydrogen that reaches a site frees what now goes there, for use further up the line."""
-        return self._arcs(self.flows[self.flows["shipped_kg"] > 0])[:, ::-1]
 
     def spare(self, *, capped: bool = False) -> np.ndarray:
         """Supply and plants below capacity, and sites where hydrogen is sold to a buyer or left over."""
-        network = self.problem.network
-        capacity = network.capacity_kg[self.year]
+        capacity = self.network.capacity_kg[self.year]
         if capped and self._at_cap:
-            capacity = capacity[network.production_co2_kg_per_kg[self.year] == 0]
+            capacity = capacity[self.network.production_co2_kg_per_kg[self.year] == 0]
         sold = self._by_site(self.offtake["site"], self.offtake["sold_kg"])
         surplus = self._by_site(self.balances["site"], self.balances["surplus_kg"])
-        idle = has_room(self._by_site(capacity.index, capacity), self._produced_kg(SUPPLY))
-        return idle | self.plants(Stock.WITH_ROOM, capped=capped) | has_room(sold + surplus, 0)
-
-    @cached_property
-    def _roads(self) -> Arcs:
-        return self._arcs(self.problem.network.truck_routes)
+        idle = _has_room(self._by_site(capacity.index, capacity), self._produced_kg(SUPPLY))
+        return idle | self.plants(Stock.WITH_ROOM, capped=capped) | _has_room(sold + surplus, 0)
 
     def _can_load(self, truck: str, stock: Stock) -> np.ndarray:
         """By road. A truck can be bought in any year, so only a terminal can be lacking."""
         if truck not in self._terminals:
             return np.ones(len(self._roads), dtype=bool)
-        return self._terminals[truck].at[stock][self._roads[:, 0]]
+        return self._terminals[truck][stock][self._roads[:, 0]]
 
     def roads(self, stock: Stock) -> Arcs:
         usable = np.zeros(len(self._roads), dtype=bool)
-        for name in self.problem.settings.trucks:
+        for name in self.settings.trucks:
             usable |= self._can_load(name, stock)
         return self._roads[usable]
 
     def pipes(self, chosen: np.ndarray | slice = slice(None)) -> Arcs:
-        routes = self.problem.network.pipe_routes[chosen]
+        routes = self.network.pipe_routes[chosen]
         arcs = self._arcs(routes)
         return np.concatenate([arcs, arcs[routes["two_way"].to_numpy(bool), ::-1]])
 
@@ -150,16 +146,16 @@ class PlanYear:
         lines = lines[(lines["open_year"].fillna(self.year) <= self.year) & (lines["last_year"] >= self.year)]
         capacity = self._by_route(lines, "capacity_kg_per_year")
         carried = self._by_route(self.flows[self.flows["mode"] == PIPELINE], "shipped_kg")
-        return self.pipes(capacity > 0), self.pipes(has_room(capacity, carried))
+        return self.pipes(capacity > 0), self.pipes(_has_room(capacity, carried))
 
     def _by_route(self, table: pd.DataFrame, column: str) -> np.ndarray:
-        network = self.problem.network
+        network = self.network
         rows = np.array(list(map(network.pipe_route, table["origin"], table["destination"])), dtype=int)
         return np.bincount(rows, table[column].to_numpy(float), len(network.pipe_routes))
 
     def could_have_opened(self) -> np.ndarray:
         """By route: whether one more pipeline could have been in service, leaving the others as they are."""
-        network, pipeline = self.problem.network, self.problem.settings.pipeline
+        network, pipeline = self.network, self.settings.pipeline
         routes = np.arange(len(network.pipe_routes))
         possible = np.zeros(len(routes), dtype=bool)
         for name, size in pipeline.resolved_sizes().items():
@@ -172,15 +168,13 @@ class PlanYear:
 
     @cached_property
     def _further_starts(self) -> int:
-        sizes = self.problem.settings.pipeline.resolved_sizes().values()
-        quickest = min(size.construction_years for size in sizes)
-        return self._room_to_start(
-            quickest, max(size.lifetime_years + size.construction_years for size in sizes)
-        )
+        sizes = self.settings.pipeline.resolved_sizes().values()
+        longest = max(size.lifetime_years + size.construction_years for size in sizes)
+        return self._room_to_start(min(size.construction_years for size in sizes), longest)
 
     def _room_to_start(self, construction_years: int, lifetime_years: int) -> int:
         """How many more such pipelines the build limits would have let serve in this year."""
-        settings = self.problem.settings
+        settings = self.settings
         if self.problem.fixed_starts is not None:
             return 0
         new = self.pipelines[~self.pipelines["existing"].to_numpy(bool)]
@@ -204,7 +198,7 @@ class PlanYear:
     @cached_property
     def _co2_kg(self) -> tuple[np.ndarray, np.ndarray]:
         """By site: its ceiling, and the CO2 of the routes that end there."""
-        settings, demand = self.problem.settings, self.problem.network.demand_kg.index
+        settings, demand = self.settings, self.network.demand_kg.index
         ceilings = settings.site_ceilings()
         limit = np.full(len(self.produces), np.inf)
         if ceilings:
@@ -212,32 +206,28 @@ class PlanYear:
         elif (common := settings.co2_ceiling(demand[0])) is not None:
             limit[self.numbers(demand)] = self._now(common)
         flows = self.flows
-        per_kg = flows["mode"].map({name: units.co2_kg_per_kg for name, units in self._terminals.items()})
+        per_kg = flows["mode"].map(
+            {name: self._co2_kg_per_kg(own) for name, own in settings.terminals.items()}
+        )
         of_routes = flows["co2_kg"] - flows["shipped_kg"] * per_kg.astype(float).fillna(0)
         counts = (flows["mode"] != PIPELINE) | self._only_supplies[self.numbers(flows["origin"])]
         return limit, self._by_site(flows["destination"], of_routes * counts)
 
-    @cached_property
-    def _at_cap(self) -> bool:
-        cap = self.problem.settings.co2_cap_kg
-        emitted = self.flows["co2_kg"].sum() + self.production["co2_kg"].sum()
-        return cap is not None and not has_room(self._now(cap), emitted)
-
     def clean_pipes(self, arcs: Arcs, *, capped: bool) -> Arcs:
         """Those on which more can flow without breaking a ceiling or, with `capped`, the cap."""
-        if self._now(self.problem.settings.pipeline.co2_kg_per_kg) == 0:
+        if self._now(self.settings.pipeline.co2_kg_per_kg) == 0:
             return arcs
-        over_ceiling = self._only_supplies[arcs[:, 0]] & ~has_room(*self._co2_kg)[arcs[:, 1]]
+        over_ceiling = self._only_supplies[arcs[:, 0]] & ~_has_room(*self._co2_kg)[arcs[:, 1]]
         return arcs[~over_ceiling & ~(self.produces[arcs[:, 0]] & (capped and self._at_cap))]
 
     def clean_roads(self, *, capped: bool) -> Arcs:
-        settings = self.problem.settings
-        below_ceiling = has_room(*self._co2_kg)[self._roads[:, 1]]
+        settings = self.settings
+        below_ceiling = _has_room(*self._co2_kg)[self._roads[:, 1]]
         usable = np.zeros_like(below_ceiling)
         for name, truck in settings.trucks.items():
             printed = settings.printed_equations.co2
             emits = self._now(truck.co2_kg_per_kg) > 0 or (truck.co2_kg_per_litre > 0 and not printed)
-            at_terminal = name in self._terminals and self._terminals[name].co2_kg_per_kg > 0
+            at_terminal = self._co2_kg_per_kg(truck.terminal) > 0
             over_cap = capped and self._at_cap and (emits or at_terminal)
             if not over_cap and not (printed and self._fleet_is_capped(name)):
                 usable |= (below_ceiling | (not emits)) & self._can_load(name, Stock.WITH_ROOM)
@@ -245,7 +235,7 @@ class PlanYear:
 
     def _fleet_is_capped(self, name: str) -> bool:
         """By the printed CO2 equation: this type has no hours left, and one more truck breaks a ceiling."""
-        settings, routes = self.problem.settings, self.problem.network.truck_routes
+        settings, routes = self.settings, self.network.truck_routes
         truck, own = settings.trucks[name], self.flows[self.flows["mode"] == name]
         if settings.printed_equations.fleet:
             trip_hours = 2 * own["distance_km"] / (truck.speed_kmh + truck.loading_hours)
@@ -256,4 +246,4 @@ class PlanYear:
         limit, emitted = self._co2_kg
         litres = self._by_site(routes["destination"], routes["length_km"]) / truck.km_per_litre
         breaks = (emitted + litres * truck.co2_kg_per_litre > limit * (1 + 1e-6)).any()
-        return bool(breaks and not has_room(trucks * 365 * truck.hours_per_day, hours))
+        return bool(breaks and not _has_room(trucks * 365 * truck.hours_per_day, hours))
