@@ -7,7 +7,7 @@ import numpy as np
 from h2_pipeline.errors import suggestion
 from h2_pipeline.network.model import Network
 from h2_pipeline.scenario import Settings, by_year
-from h2_pipeline.scenario.facilities import Facility
+from h2_pipeline.scenario.facilities import Facility, size_key
 from h2_pipeline.scenario.origins import Found
 
 # Real units cost about $0.5 to $50 for each kg a year. Far outside that, a figure is in another unit.
@@ -69,11 +69,10 @@ def _existing(key: str, facility: Facility, sites: Collection[str], elsewhere: s
 
 def _unit_slips(key: str, facility: Facility, years: np.ndarray) -> Found:
     if (price := by_year(facility.electricity_usd_per_kwh, years).max()) > _MOST_USD_PER_KWH:
-        cause = f"is in dollars a kWh, not cents or dollars a MWh; for ${price:g}/MWh write {price / 1000:g}"
-        yield f"{key}.electricity_usd_per_kwh", cause
+        meant = f"for {price:g} cents write {price / 100:g}, and for ${price:g}/MWh write {price / 1000:g}"
+        yield f"{key}.electricity_usd_per_kwh", f"is in dollars a kWh; {meant}"
     for name, size in facility.resolved_sizes().items():
-        own = facility.sizes[name].model_dump(exclude_none=True) if facility.sizes else {}
-        at = {field: f"{key}.sizes.{name}.{field}" if field in own else f"{key}.{field}" for field, _ in size}
+        at = {field: size_key(key, facility, name, field) for field, _ in size}
         capex, upkeep = (by_year(usd, years).max() for usd in (size.capex_usd, size.maintenance_usd_per_year))
         unit = f"${capex:,.10g} for a unit of {size.capacity_kg:,.10g} kg a year"
         if 0 < capex < min(_LEAST_CAPEX_USD, size.capacity_kg * _LEAST_USD_PER_YEARLY_KG):

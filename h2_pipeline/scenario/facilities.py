@@ -93,6 +93,12 @@ class Plant(Facility):
     """Where it may stand: a list of supply sites, hubs and demand sites, or `all`."""
 
 
+def size_key(key: str, facility: Facility, size: str, field: str) -> str:
+    """The dotted key that gives a size its value: its own, or else that of its facility at `key`."""
+    is_own = getattr(facility.sizes.get(size), field, None) is not None
+    return f"{key}.sizes.{size}.{field}" if is_own else f"{key}.{field}"
+
+
 def given_facilities(data: dict[str, Any]) -> dict[KeyPath, dict[str, Any]]:
     """The plants and terminals among keys that have not been validated."""
     found: dict[KeyPath, Any] = {

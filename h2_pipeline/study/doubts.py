@@ -1,22 +1,24 @@
 """What is allowed in a scenario, but is probably not what its author meant."""
 
-from collections.abc import Iterator
-
-from h2_pipeline.network.facilities import running_usd_per_kg
 from h2_pipeline.planning import Problem
-from h2_pipeline.scenario import by_year
+from h2_pipeline.scenario import Scenario, by_year
 from h2_pipeline.scenario.origins import Found
+from h2_pipeline.sources.yaml_files import read_yaml
 
 
 def doubts(problem: Problem) -> Found:
     yield from _loss_paid_twice(problem)
     yield from _energy_without_price(problem)
-    settings = problem.settings
-    penalty = by_year(settings.penalties.imbalance_usd_per_kg, settings.years).max()
-    for key, usd in _prices_per_kg(problem):
-        if usd > penalty > 0:
-            above = f"${usd:,.10g}/kg is above the ${penalty:,.10g}/kg for unmet demand"
-            yield key, f"{above}; it may be a price for a tonne"
+
+
+def mixed_dollars(scenario: Scenario) -> Found:
+    """A file that names its `dollar_year` keeps its figures, whatever a file that extends it says."""
+    year = scenario.settings.dollar_year
+    priced = {origin.file for key, origin in scenario.origins.items() if "usd" in key[-1]}
+    for file in (file for file in scenario.files[1:] if file in priced):
+        if (own := read_yaml(file).data.get("dollar_year")) not in (None, year):
+            kept = f"the costs in {file.name} stay in {own} dollars"
+            yield "dollar_year", f"{kept}, since only prices `from_data` are converted; set it to {own}"
 
 
 def _loss_paid_twice(problem: Problem) -> Found:
@@ -38,14 +40,3 @@ def _energy_without_price(problem: Problem) -> Found:
         ):
             if by_year(getattr(facility, use), years).any() and price not in facility.model_fields_set:
                 yield f"{key}.{use}", f"this energy costs nothing, since {price} is not given"
-
-
-def _prices_per_kg(problem: Problem) -> Iterator[tuple[str, float]]:
-    """Each at its highest."""
-    settings, years = problem.settings, problem.settings.years
-    yield "supply.production_usd_per_kg", problem.network.production_usd_per_kg.to_numpy().max(initial=0)
-    yield "pipeline.station_usd_per_kg", by_year(settings.pipeline.station_usd_per_kg, years).max()
-    for name, truck in settings.trucks.items():
-        yield f"trucks.{name}.station_usd_per_kg", by_year(truck.station_usd_per_kg, years).max()
-    for key, facility in settings.facilities.items():
-        yield f"{key}.usd_per_kg", running_usd_per_kg(facility, years).max()

@@ -8,7 +8,7 @@ import pandas as pd
 from h2_pipeline import sources
 from h2_pipeline.forecast import unprojected
 from h2_pipeline.sources import STATES, State
-from h2_pipeline.study.doubts import doubts
+from h2_pipeline.study.doubts import doubts, mixed_dollars
 from h2_pipeline.study.preparing import Prepared
 from h2_pipeline.study.raw_data import RawData
 
@@ -30,7 +30,8 @@ Region = tuple[str, list[State]]  # its name and its states; none if the price d
 
 def notes_on(prepared: Prepared, raw: RawData) -> list[str]:
     """`check` and `run` print them, and the report shows them beside the answer."""
-    of_keys = [f"`{key}`: {cause}" for key, cause in doubts(prepared.problem)]
+    doubted = [*doubts(prepared.problem), *mixed_dollars(prepared.scenario)]
+    of_keys = [f"`{key}`: {cause}" for key, cause in doubted]
     return [*_forecast_notes(prepared, raw), *_price_notes(prepared), *of_keys]
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from numbers import Real
+from pathlib import Path
 
 import pandas as pd
 
-from h2_pipeline.scenario import Origin
+from h2_pipeline.scenario import Origin, Scenario, by_year
+from h2_pipeline.scenario.facilities import size_key
 from h2_pipeline.scenario.inheritance import leaves
 from h2_pipeline.sources.planners.request import WARNING
 from h2_pipeline.study.preparing import Prepared
@@ -32,8 +34,10 @@ _USUAL = {
     "production_usd_per_kg": (0, 50, "$ per tonne"),
     "station_usd_per_kg": (0, 50, "$ per tonne"),
     "price_usd_per_kg": (0, 100, "$ per tonne"),
-    "plants.*.usd_per_kg": (0, 50, "$ per tonne"),
-    "electricity_usd_per_kwh": (0, 2, "$ per MWh, or cents"),
+    "usd_per_kg": (0, 50, "$ per tonne"),
+    "gas_usd_per_mmbtu": (0, 100, "cents, or $ per 1,000 cubic metres"),
+    "kwh_per_kg": (0, 200, "Wh, or kWh per tonne"),
+    "maintenance_usd_per_km": (0, 5, "cents"),
     "fuel_usd_per_litre": (0, 3, "$ per gallon"),
     "wage_usd_per_hour": (0, 500, "$ a month or a year"),
     "co2_kg_per_kwh": (0, 2, "grams"),
@@ -46,6 +50,8 @@ _USUAL = {
     "kg_per_km": (0, 0.3, "kg per 100 km"),
 }
 _FAR_APART = 300  # times; a day for a year is 365, and a tonne for a kg 1,000
+# Real plants and terminals cost $0.5 to $50 for each kg a year, and 2% to 10% of that a year to keep.
+_LEAST_USD_PER_YEARLY_KG, _LEAST_UPKEEP_SHARE = 0.05, 1e-3
 
 
 def receipts(prepared: Prepared) -> pd.DataFrame:
@@ -55,7 +61,11 @@ def receipts(prepared: Prepared) -> pd.DataFrame:
         for receipt in prepared.problem.network.receipts
         for item, text in sorted(receipt.lines, key=lambda line: _ITEMS.index(line[0]))
     ]
-    frame = pd.DataFrame([*rows, *_slips(prepared)], columns=["key", "file", "item", "text"], dtype="str")
+    frame = pd.DataFrame(
+        [*rows, *_slips(prepared), *_unit_slips(prepared.scenario)],
+        columns=["key", "file", "item", "text"],
+        dtype="str",
+    )
     return frame.reset_index(names="line")
 
 
@@ -69,6 +79,22 @@ def _slips(prepared: Prepared) -> Iterator[tuple[str, str, str, str]]:
                 file = scenario.origins.get(key, Origin(scenario.path)).file
                 yield dotted, file.name, WARNING, f"{dotted} is {figure:g}; is that in {other_unit}?"
     supply_kg, demand_kg = (kg.sum().max() for kg in (network.capacity_kg, network.demand_kg))
-    if network.receipts and demand_kg > _FAR_APART * supply_kg > 0:
+    if network.receipts and not scenario.settings.plants and demand_kg > _FAR_APART * supply_kg > 0:
         cause = f"demand reaches {demand_kg / supply_kg:,.0f} times the supply; are both units right?"
         yield network.receipts[0].key, network.receipts[0].file.name, WARNING, cause
+
+
+def _unit_slips(scenario: Scenario) -> Iterator[tuple[str, str, str, str]]:
+    """Costs of plants and terminals that are odd for their size."""
+    years = scenario.settings.years
+    for key, facility in scenario.settings.facilities.items():
+        for name, size in facility.resolved_sizes().items():
+            capex, upkeep = (by_year(x, years).max() for x in (size.capex_usd, size.maintenance_usd_per_year))
+            for field, usd, least in (
+                ("capex_usd", capex, size.capacity_kg * _LEAST_USD_PER_YEARLY_KG),
+                ("maintenance_usd_per_year", upkeep, capex * _LEAST_UPKEEP_SHARE),
+            ):
+                if 0 < usd < least:
+                    dotted = size_key(key, facility, name, field)
+                    cause = f"{dotted} is {usd:g}, little for its size; is that in thousands of $?"
+                    yield dotted, Path(scenario.fault(dotted, cause).file).name, WARNING, cause

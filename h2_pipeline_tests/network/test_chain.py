@@ -11,6 +11,7 @@ from h2_pipeline.planning import FacilityStart
 from h2_pipeline.scenario import assumptions
 from h2_pipeline.study.doubts import doubts
 from h2_pipeline.study.fingerprint import fingerprint
+from h2_pipeline.study.receipts import receipts
 from h2_pipeline_tests.problems import CASES, case_problem
 
 DEGREE_KM = 111.319491  # of longitude, on the equator
@@ -178,11 +179,32 @@ def test_a_subsidy_may_cancel_energy_and_the_price_of_loss():
         (plant(usd_per_kg=-1), []),
         (plant(usd_per_kg=-1, kwh_per_kg=55), ["plants.smr.kwh_per_kg"]),
         (plant(usd_per_kg=-1, kwh_per_kg=55, electricity_usd_per_kwh=0), []),
-        ({"pipeline.station_usd_per_kg": 2800}, ["pipeline.station_usd_per_kg"]),
     ],
 )
 def test_what_is_probably_not_meant_gets_a_note(keys, doubted):
     assert [key for key, _ in doubts(problem(keys))] == doubted
+
+
+@pytest.mark.parametrize(
+    ("keys", "warned"),
+    [
+        (plant("all"), []),
+        (plant("all", capex_usd=5e4), ["plants.smr.capex_usd"]),
+        (
+            terminal(sizes={"a": {"maintenance_usd_per_year": 2e3}}),
+            [f"{TERMINAL}.sizes.a.maintenance_usd_per_year"],
+        ),
+        (terminal(usd_per_kg=1600), [f"{TERMINAL}.usd_per_kg"]),
+        (plant("all", gas_usd_per_mmbtu=350), ["plants.smr.gas_usd_per_mmbtu"]),
+        ({"pipeline.station_usd_per_kg": 2800}, ["pipeline.station_usd_per_kg"]),
+        ({"demand.scale": 1e4}, ["supply"]),
+        (plant(["Station"]) | {"demand.scale": 1e4}, []),  # plants can make the rest
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_money_in_another_unit_gets_a_warning_at_its_key(keys, warned):
+    rows = receipts(load_scenario(CASES / "one_route", keys))
+    assert list(rows.loc[rows["item"] == "warning", "key"]) == warned
 
 
 def test_a_scenario_without_the_chain_keeps_the_fingerprint_and_assumptions_of_the_first_release():

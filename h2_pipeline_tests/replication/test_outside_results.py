@@ -52,6 +52,7 @@ def one_route(tmp_path):
             "road_detour_factor": 1,
             "supply.file": "supply.csv",
             "demand.file": "demand.csv",
+            "demand.unit": "kg/yr",
             "plants": {},
             "pipeline.station_usd_per_kg": 0,
             "pipeline.construction_years": 1,

@@ -5,6 +5,7 @@ from pytest import approx
 
 from h2_pipeline.errors import InputError
 from h2_pipeline.scenario import assumptions, by_year, read_scenario
+from h2_pipeline.study.doubts import mixed_dollars
 from h2_pipeline.study.sweeps.keys import takes_whole_numbers, unknown_entry
 from h2_pipeline_tests.scenario.generated import SCENARIOS
 
@@ -100,3 +101,9 @@ def test_a_sweep_may_not_make_an_entry_by_a_slip(settings, key, cause):
 def test_a_sweep_samples_lead_times_as_whole_years():
     assert takes_whole_numbers("trucks.liquid_truck.terminal.sizes.30t.construction_years")
     assert not takes_whole_numbers("plants.reformer.capacity_kg")
+
+
+@pytest.mark.parametrize(("year", "noted"), [(2022, 0), (2024, 1)])
+def test_another_dollar_year_does_not_convert_the_catalogue_and_a_note_says_so(year, noted):
+    notes = list(mixed_dollars(read_scenario(SCENARIOS / "texas" / "scenario.yaml", {"dollar_year": year})))
+    assert ["_chain.yaml stay in 2022 dollars" in cause for _, cause in notes] == [True] * noted
