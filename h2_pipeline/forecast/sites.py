@@ -38,9 +38,8 @@ class Market:
     demand: Sites
 
     def frames(self) -> list[pd.DataFrame]:
-        return [
-            frame for side in (self.supply, self.demand) for frame in vars(side).values() if frame is not None
-        ]
+        parts = (part for side in (self.supply, self.demand) for part in vars(side).values())
+        return [part for part in parts if isinstance(part, pd.DataFrame)]
 
 
 def same_place(one: pd.Series, other: pd.Series) -> bool:
