@@ -79,6 +79,13 @@ HEADINGS = {
     "Demand TWh_LHV": 1e9 / LHV,
     "Demand (GJ/d HHV)": 1e9 / 3.6e6 / HHV * 365,
     "Demand (MW LHV)": 1000 * 8760 / LHV,
+    "Bedarf (kg pro Tag)": 365,
+    "Demanda (miles de toneladas por año)": 1e6,
+    "Demand (ttpa)": 1e6,
+    "Demand (tons per stream day)": TPD,
+    "Demand (million standard cubic feet per day)": 1e6 * SCF * 365,
+    "Demand (normal cubic metres/hour)": NM3 * 8760,
+    "Demand (avg. kg/day, rounded)": 365,
     "Corrected 2022 demand (kg/day)": 365,
 }
 
@@ -104,6 +111,7 @@ UNITS_ELSEWHERE = {
     "first of the years": (f"{SITE}2030 (t/d),2034\n{PLACE}2,2\n", TPD),
     "column": (f"{SITE}value,unit\n{PLACE}2,kt/a\n", 1e6),
     "column of periods": (f"{SITE}Demand [kg],Period\n{PLACE}2,1 Day\n", 365),
+    "a remark that is no unit": (f"{SITE}demand_kg,Comment\n{PLACE}2,daily deliveries\n", 1),
     "cell": (f"{SITE}demand\n{PLACE}2 million kg/yr\n", 1e6),
     "only sheet's name": ({"t per day": [["site", "lat", "lon", 2030, 2034], ["A", 31, -97, 2, 2]]}, TPD),
     "sheet of notes": (
@@ -136,9 +144,36 @@ LAYOUTS = {
         "County,Facility,Latitude,Longitude,demand_kg\nHarris,A,29.7,-95.3,1\nWaller,B,30,-96,2",
         {"A": [1, 1], "B": [2, 2]},
     ),
-    "nor a company with two places": (
+    "nor a company with two places, beside a code": (
+        "Company,City,id,Lat,Long,demand_kg\nOilco,Baytown,O_B,29.7,-95,1\nOilco,Alvin,O_A,30.1,-94.1,2",
+        {"O_B": [1, 1], "O_A": [2, 2]},
+    ),
+    "nor a state": (
+        "FIPS,County,State,Lat,Lon,demand_kg\n39049,Franklin,OH,40,-83,1\n42055,Franklin,PA,40,-78,2",
+        {"Franklin (OH)": [1, 1], "Franklin (PA)": [2, 2]},
+    ),
+    "names under an unknown heading": ("Locatie,lat,lon,demand_kg\nA,52,4,1", {"A": [1, 1]}),
+    "nor a count": ("county,stations,lat,lon,demand_kg\nHarris,3,30,-95,1", {"Harris": [1, 1]}),
+    "names with gaps": (
+        "Site ID,Facility,lat,lon,demand_kg\n1,Works,52,4,1\n2,,51,4,2",
+        {"1": [1, 1], "2": [2, 2]},
+    ),
+    "merged cells": (
+        f"{SITE}sector,demand_kg\n{PLACE}bus,1\n,,,truck,2\nB,32,-97,bus,4",
+        {"A": [3, 3], "B": [4, 4]},
+    ),
+    "a total with a place": (
+        f"{SITE}demand_kg\nState total,31,-99,3\n{PLACE}1\nTotal Works,32,-97,2",
+        {"A": [1, 1], "Total Works": [2, 2]},
+    ),
+    "the capacity of stations": ("Station,lat,lon,Capacity (kg/day)\nA,31,-97,2", {"A": [730, 730]}),
+    "headings that are no slips": (
+        'Plant Name (English),Plant ID,Coordinates,station_size,demand_kg\nA,P1,"31.0, -97.0",3,1',
+        {"A": [1, 1]},
+    ),
+    "a company with two places": (
         "Company,City,Lat,Long,demand_kg\nOilco,Baytown,29.7,-95,1\nOilco,Beaumont,30.1,-94.1,2",
-        {"Baytown": [1, 1], "Beaumont": [2, 2]},
+        {"Oilco (Baytown)": [1, 1], "Oilco (Beaumont)": [2, 2]},
     ),
     "namesakes": (
         "ID,Station Name,City,Open Date,Y,X,demand_kg\n"
@@ -199,6 +234,23 @@ MENDED = {
     "a period alone": ("Monthly demand\n" + YEARS, "no unit is given", 24),
     "a unit that may be another's": ("Scenario 2 t/day\n" + YEARS, "no unit is given", 2),
     "a unit mentioned in a footnote": (YEARS + "Source: a survey of tonnes hauled", "mentions t", 2000),
+    "an unknown multiplier": (f"{SITE}Demand (duizend t/a)\n{PLACE}2", "what 'duizend' does", 2000),
+    "an unknown period": (f"{SITE}Demand (t over 5 years)\n{PLACE}2", "what 'over'", 2000),
+    "a sum over years": (f"{SITE}Demand 2025-2050 (t)\n{PLACE}2", "what '2025-2050' does", 2000),
+    "a unit in a remark": (f"{SITE}2030,2034,Notes\n{PLACE}2,2,tonnes per day", "looks like a unit", 2 * TPD),
+    "a sector that is also a product": (
+        f"{SITE}Bus demand (MWh LHV),Steel demand (MWh LHV)\n{PLACE}2,3",
+        "could each be",
+        5000 / LHV,
+    ),
+    "sectors under a title": (f"Demand in t/d\n{SITE}Buses,Refining\n{PLACE}2,3", "To add them up", 5 * TPD),
+    "other variables": (
+        f"{SITE}Variable,Unit,2030,2034\n{PLACE}Hydrogen use,t/yr,2,2\nB,32,-97,CO2,t/yr,9,9",
+        "has amounts of",
+        2000,
+    ),
+    "frequencies": (f"{SITE}Demand (t),Frequency\n{PLACE}2,daily\nB,32,-97,2,weekly", "like a unit", 2 * TPD),
+    "a vague start": (f"{SITE}Online,demand_kg\n{PLACE}2030s,2", "'2030s' is not a year", 2),
     "an unknown unit": (f"{SITE}demand_kg,Unit\n{PLACE}2,SMR 1", "'SMR 1', which is no known unit", 2),
     "heating value of one row": (f"{SITE}demand,unit\n{PLACE}2,MWh/a\nB,32,-97,5,t/a", "LHV", 2000 / LHV),
     "sectors side by side": (
@@ -270,6 +322,14 @@ def test_a_refusal_prints_the_lines_that_mend_it(sites, content, cause, expected
         (f"{SITE}demand_kg,start\n{PLACE}2,TBD\nB,32,-97,2,2031", {}, "'TBD' is not a year"),
         ("site,X,Y,demand_kg\nA,500000,3400000,2", {}, "not in degrees"),
         ("site,lat,lon,demand_kg\nA,31°75'N,97W,2", {}, "is not a number"),
+        (f"Ammonia plants\n{SITE}Capacity (kt/yr)\n{PLACE}2", {"key": "supply"}, "ammonia, not hydrogen"),
+        (f"{SITE}Electrolyser (MW)\n{PLACE}2", {"key": "supply", "unit": "MW LHV"}, "its efficiency"),
+        (f"{SITE}capacity_kg,Offer\n{PLACE}2,$1.50/kg\nB,32,-97,2,$2/kg", {"key": "supply"}, "like a price"),
+        (
+            f"{SITE}capacity_kg,$/MMBtu\n{PLACE}2,15",
+            {"key": "supply", "columns": {"production_usd_per_kg": "$/MMBtu"}},
+            "cannot be turned into",
+        ),
         (YEARS, {"where": {"site": "a1"}}, "no row has 'a1' under 'site', only 'A'"),
         (YEARS, {"columns": {"site": "sit"}}, "has no column 'sit', which demand.columns.site names"),
         (YEARS, {"columns": {"name": "site"}}, "'name' is none of the roles"),
@@ -294,6 +354,18 @@ def test_a_gap_is_zero_only_among_rows_that_go_year_by_year(sites):
     }
 
 
+def test_a_column_for_each_site_is_read_with_a_locations_file(sites, write):
+    places = write("places.csv", "name,lat,lon\nAustin,30,-98\nWaco,31,-97")
+    read = sites("Demand in tonnes\nYear,Austin,Waco\n2030,1,2\n2038,3,4", locations_file=str(places))
+    assert kg(read) == {"Austin": [1000, 2000], "Waco": [2000, 3000]}
+
+
+@pytest.mark.parametrize("heading", ["Utilisation (%)", "Operating days", "Number of stations", "Include"])
+def test_a_column_that_a_planner_may_expect_to_count_earns_a_warning(sites, heading):
+    lines = sites(f"{SITE}Demand (t/d),{heading}\n{PLACE}2,1\nB,32,-97,2,0").receipts[0].lines
+    assert [heading in text for item, text in lines if item == "warning"] == [True]
+
+
 def test_a_wrong_heading_can_be_overruled(sites):
     assert kg(sites(f"{SITE}demand_kg\n{PLACE}2", unit="t/day", columns={"unit": None})) == {
         "A": [2 * TPD] * 2
@@ -307,6 +379,8 @@ def test_a_wrong_heading_can_be_overruled(sites):
         "lat,lon\nA,N 31 33 00,W 97 09.0",
         "lat,lon\nA,31:33:00,-97:09:00",
         "Latitude (°N),Longitude (°W)\nA,31.55,97.15",
+        "Lat deg,Lat min,N/S,Lon deg,Lon min,Lon sec,E/W\nA,31,33,N,97,9,0,W",
+        "Latitude,Hemisphere,Longitude,Direction\nA,31.55,North,97.15,West",
         "WKT,other\nA,POINT (-97.15 31.55),",
         'Coordinates,other\nA,"31.55, -97.15",',
         'Lon/Lat,other\nA,"-97.15, 31.55",',
@@ -318,6 +392,10 @@ def test_coordinates_are_read_however_they_are_written(sites, cells):
     assert sites(f"site,{header},demand_kg\n{row},2").places.loc["A"].tolist() == pytest.approx(
         [31.55, -97.15]
     )
+
+
+def test_metres_after_whole_degrees_are_no_minutes(sites):
+    assert sites(f"{SITE}elevation_m,demand_kg\n{PLACE}20,2").places.loc["A"].tolist() == [31, -97]
 
 
 def test_a_point_in_square_brackets_has_its_longitude_first():
@@ -361,6 +439,9 @@ ROUTES = {
         180,
     ),
     "id,From Node ID,To Node ID,Length [km],Road [km]\nL,A,B,100,120": (100, 120),
+    "from,to,Distance (nautical miles)\nA,B,100": (185.2, 185.2),
+    "from,to,road_km,area_km2\nA,B,100,9": (math.nan, 100),
+    "from,to,Afstand\nA,B,100 km": (100, 100),
     "source,target,dist_m\nA,B,100000": (100, 100),
     "from,to,road_km,road_miles\nA,B,100,62": (math.nan, 100),
     "from,to,length,unit\nA,B,100,mi": (160.9344, 160.9344),
@@ -376,7 +457,10 @@ def test_lengths_are_read_in_any_unit_and_layout(table, content, expected):
     assert (first.pipe_km, first.road_km) == pytest.approx(expected, nan_ok=True)
 
 
-@pytest.mark.parametrize("content", ["from,to,distance\nA,B,100", "from,to,km 2020,km 2024\nA,B,100,110"])
+@pytest.mark.parametrize(
+    "content",
+    ["from,to,distance\nA,B,100", "from,to,km 2020,km 2024\nA,B,100,110", "from,to,Round trip (km)\nA,B,200"],
+)
 def test_unclear_lengths_are_asked_about(table, content):
     with pytest.raises(InputError) as caught:
         read_routes(table(content, "lengths_file"))

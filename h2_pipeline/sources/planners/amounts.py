@@ -22,6 +22,7 @@ _SIDES: dict[Amount, set[str]] = {
     "demand_kg": {
         *("demand", "demands", "dem", "dmd", "consumption", "use", "usage", "offtake", "need", "needs"),
         *("requirement", "required", "purchases", "sales", "dispensed", "bedarf", "demanda", "demande"),
+        *("verbrauch", "consommation", "consumo", "domanda", "vraag"),
     },
     "capacity_kg": {
         *("capacity", "capacities", "cap", "supply", "production", "prod", "produced", "output", "nameplate"),
@@ -126,16 +127,26 @@ def _chosen(table: PlannersTable, amount: Amount) -> list[int]:
             table.stop(f"has two columns called {shown(table.labels[standard[0]])}; keep one")
         return [min(standard, key=lambda i: len(key_of(table.labels[i])))]
     options = _likeliest(table, list(groups.values()), found)
-    if len(options) == 1 and not found[options[0][0]].is_opposite:
+    if len(options) == 1 and (not found[options[0][0]].is_opposite or _is_of_stations(table, options[0][0])):
         _check_years(table, options[0], found)
         return options[0]
     figures = [i for i in found if table.has_numbers(i) and not table.labels[i].isdigit()]
     plain = [i for i in figures if not (found[i].unit or OTHER_FIGURES.intersection(words(table.labels[i])))]
     if not options and len(plain) == len(figures) == 1 and not found[plain[0]].year:
         return plain  # if its unit is given elsewhere
-    return _ask(
-        table, amount, options or [[i] for i in (plain or figures)[:1]], found, are_likely=bool(options)
-    )
+    guesses = [i for i in figures if found[i].is_own and found[i].unit] or plain or figures
+    guesses = guesses if units.unit_in(table.header.title).measures else guesses[:1]
+    return _ask(table, amount, options or [[i] for i in guesses], found, are_likely=bool(options))
+
+
+def _is_of_stations(table: PlannersTable, position: int) -> bool:
+    """What a refuelling station can dispense is demand. The manual's `capacity_kg` is always supply."""
+    label = table.labels[position]
+    is_so = any({"station", "hrs"}.intersection(words(other)[:2]) for other in table.labels)
+    is_so &= "capacity" in words(label) and not heading(label, "capacity_kg").is_standard
+    if is_so:
+        table.file.receipt.warn(f"the stations' {shown(label)} is taken as demand; `factor` scales it")
+    return is_so
 
 
 def _is_blank(table: PlannersTable, position: int, own: Heading) -> bool:
@@ -157,11 +168,21 @@ def _likeliest(table: PlannersTable, groups: list[list[int]], found: dict[int, H
         is_whole = one.unit.measures and (one.is_own or one.is_hydrogen)
         is_run = len(group) > 1 and not one.rest
         has_more_years = not {found[i].year for i in other} <= {None, *(found[i].year for i in group)}
+        # Beside `Bus demand (t)`, the `Steel demand (t)` and the `Truck demand` are further sectors.
+        is_peer = one.rest and (one.unit == two.unit or (two.is_own and not two.unit))
         return bool(
             all(map(is_nil, other))
             or (two.is_opposite and (one.is_own or is_run))
-            or (is_whole and not (two.unit.measures or has_more_years or (two.is_own and not two.rest)))
-            or (is_whole and product_in(table.labels[other[0]]) and (one.is_hydrogen or two.unit.is_energy))
+            or (
+                is_whole
+                and not (two.unit.measures or has_more_years or is_peer or (two.is_own and not two.rest))
+            )
+            or (
+                is_whole
+                and product_in(table.labels[other[0]])
+                and (one.is_hydrogen or two.unit.is_energy)
+                and not is_peer
+            )
             or (
                 is_whole
                 and not one.unit.is_energy
@@ -186,10 +207,12 @@ def _is_power(own: Heading) -> bool:
 def _preference(label: str, own: Heading) -> tuple[bool, ...]:
     is_mass = any(measure.endswith(("kg", "t")) for measure in own.unit.measures)
     return (
+        not own.unit.measures,
         own.is_opposite,
         not is_mass,
         "total" not in words(label),
-        not own.is_own,
+        not (own.is_own or own.is_hydrogen),
+        "capacity" not in words(label),
         own.unit.period != "year",
     )
 

@@ -11,7 +11,7 @@ from h2_pipeline.sources.planners.request import TableFile, counted, listed
 from h2_pipeline.sources.planners.units import Kind, unit_alone
 from h2_pipeline.sources.planners.words import is_year, words
 from h2_pipeline.sources.tables import geodata
-from h2_pipeline.sources.tables.cells import Row, Sheet, is_filled, key_of, shown, text_of
+from h2_pipeline.sources.tables.cells import Cell, Row, Sheet, is_filled, key_of, shown, text_of
 from h2_pipeline.sources.tables.files import frame_sheet, read_sheets
 from h2_pipeline.sources.tables.layout import Header, possible_headers
 from h2_pipeline.sources.tables.numbers import readings
@@ -19,6 +19,7 @@ from h2_pipeline.sources.tables.table import Table
 
 # For each thing that the table must have: 0 if a header lacks it, 1 if it has it, 2 under the manual's name.
 Needs = Callable[[list[str]], Sequence[int]]
+MOST_TITLE_ROWS = 5  # above a table that has to be reshaped
 
 
 class PlannersTable(Table):
@@ -92,6 +93,12 @@ class PlannersTable(Table):
     def values(self, position: int) -> list[str]:
         """The distinct texts of a column, less the empty one."""
         return [text for text in map(text_of, dict.fromkeys(self.column(position))) if text]
+
+    def rewrite(self, position: int, cells: Sequence[Cell]) -> None:
+        self._rows = [
+            (number, [*row[:position], *[""] * (position - len(row)), cell, *row[position + 1 :]])
+            for (number, row), cell in zip(self._rows, cells, strict=True)
+        ]
 
     def has_numbers(self, position: int) -> bool:
         return any(re.match(r"[-+~<>$€£ ]*[.,]?\d", text) for text in self.values(position))

@@ -22,7 +22,7 @@ from h2_pipeline.sources.planners.statements import (
     in_prose,
     settled,
 )
-from h2_pipeline.sources.planners.units import KG_A_YEAR, Unit, period_of, unit_alone, unit_in
+from h2_pipeline.sources.planners.units import KG_A_YEAR, Unit, period_of, strange_words, unit_alone, unit_in
 from h2_pipeline.sources.planners.words import HYDROGEN, OTHER_FIGURES, PRODUCTS, words
 from h2_pipeline.sources.tables.cells import is_filled, shown, text_of
 from h2_pipeline.sources.tables.numbers import Quantity
@@ -32,6 +32,8 @@ _NOTES_SHEET = re.compile(
     r"read ?me|notes?|info(rmation)?|about|meta ?data|units?|legend|cover", re.IGNORECASE
 )
 _MOST_NOTE_ROWS = 200
+_ELECTROLYSER_SHARE = "its efficiency times the share of the year that it runs"
+_MADE_WITH_HYDROGEN = {"ammonia", "nh3", "methanol", "urea", "steel", "dri"}
 
 
 def converted(
@@ -65,7 +67,13 @@ def converted(
     is_yearly = all(unit.period in ("", usual.period) for unit in stated)
     is_usual = is_yearly and all(unit.measures in ((), usual.measures) and unit != DOUBT for unit in stated)
     usual = Unit(usual.measures * is_usual, usual.period * is_yearly)
+    if table.kind == "amount":
+        _check_substance(
+            table, positions, [s for statements in around for s in statements], [*in_cells.values()], beside
+        )
     for (column, texts), rows in cases.items():
+        if not any(s.unit.period and not s.is_hint for s in said[column, texts]):
+            _refuse_unread_units(table, positions[column])
         try:
             unit, source = settled([s for s in said[column, texts] if s.unit], table.kind, usual)
         except UnclearUnitError as error:
@@ -73,10 +81,6 @@ def converted(
             _refuse_unit(table, positions[column], error, table.row_numbers[rows[0]] if is_own else None)
         values[column, rows] *= unit.size
         _put_on_receipt(table, unit, source)
-    if table.kind == "amount":
-        _check_substance(
-            table, positions, [s for statements in around for s in statements], [*in_cells.values()], beside
-        )
     if table.file.factor is not None:
         table.file.receipt.add("factor", f"{table.file.factor:g}, from the scenario")
     return values.T * (table.file.factor or 1)
@@ -89,7 +93,7 @@ def heading_of(table: PlannersTable, position: int) -> str:
 
 def product_in(text: str) -> str:
     """What a heading measures, if that is not hydrogen."""
-    found = words(re.sub(r"(?i)(?<=[kmg]w)h?_?el?\b", " electricity", text))
+    found = words(re.sub(r"(?i)(?<=[kmg]w)h?_?el?\b|ele[ck]troly.*[kmg]w", " electricity", text))
     return "" if HYDROGEN.intersection(found) else next((word for word in found if word in PRODUCTS), "")
 
 
@@ -145,6 +149,26 @@ def _holds_units(table: PlannersTable, position: int, of_other_columns: set[str]
     return are_units and any(is_plain) and roles.rank(label, "remark") is None
 
 
+def _refuse_unread_units(table: PlannersTable, measured: int) -> None:
+    """Before a year is assumed: a remark or a name may say `per day`."""
+    label = table.labels[measured]
+    is_manuals = label.endswith("_kg") or label.isdigit()  # there, `weekly` is how often the truck comes
+    for position in table.free() if table.kind == "amount" and "unit" not in table.file.columns else ():
+        heading, texts = table.labels[position], table.values(position)[:50]
+        are_units = all(map(unit_alone, texts))
+        for text in texts if roles.rank(heading, "unit") is None else ():
+            if re.search(r"(?i)\b(dai|week|month|quarter|hour)ly\b", text) and (is_manuals or not are_units):
+                continue
+            said = (s.unit for s in in_prose(text, CELL, "amount", is_title=False) if not s.is_hint)
+            if unit := next((unit for unit in said if unit.period not in ("", "year")), None):
+                unit = replace(unit, measures=(unit.measures or unit_in(label).measures or ("kg",))[:1])
+                if are_units and len(texts) > 1:
+                    advice = table.file.advice("To read it (null passes it over)", columns={"unit": heading})
+                else:
+                    advice = table.file.advice(f"If all is in {unit}", columns={"unit": None}, unit=str(unit))
+                table.stop(f"{shown(text)} under {shown(heading)} looks like a unit{advice}")
+
+
 def _around(table: PlannersTable, position: int, together: Sequence[int]) -> Iterator[Statement]:
     """What is said of a whole column."""
     file, kind, label = table.file, table.kind, table.labels[position]
@@ -153,9 +177,13 @@ def _around(table: PlannersTable, position: int, together: Sequence[int]) -> Ite
     if file.columns.get("unit") == () and file.unit:
         return
     unit = unit_in(label, kind)
-    if unit.is_ratio and not file.unit:
+    if not file.unit and ((strange := strange_words(label, kind)) or unit.is_ratio):
         cause = f"the heading {shown(label)} gives a unit that is not one of {kind}"
-        table.stop(cause + file.advice("If it is", unit="kg/year" if kind == "amount" else "km"))
+        cause = (
+            f"it is not known what {listed(strange)} does to the unit of {shown(label)}" if strange else cause
+        )
+        plain = Unit(unit.measures[:1] or ("kg",), unit.period or "year") if kind == "amount" else unit
+        table.stop(cause + file.advice(f"If it is {plain} all the same", unit=str(plain)))
     prose = list(_prose(table, position))
     has_odd_column = any(roles.rank(table.labels[i], "unit") is None for i in table.roles["unit"])
     if label in ("demand_kg", "capacity_kg") and (has_odd_column or any(s.unit.period for s in prose)):
@@ -219,9 +247,7 @@ def _refuse_unit(
     """With a row's number, other rows have other units, so no one `unit` would mend it."""
     unit, cause = error.likeliest, f"for {shown(table.labels[position])}, {error}"
     if unit.is_energy and unit.period == "hour":
-        cause += (
-            ". For an electrolyser's power, `factor` must also give its efficiency times its running time"
-        )
+        cause += f". For an electrolyser's power, `factor` must also give {_ELECTROLYSER_SHARE}"
     if row_number and unit.basis and not error.overrules:
         table.ask(cause, f"If energy is at the {unit.basis}", row_number, unit=unit.basis)
     elif row_number:
@@ -260,10 +286,14 @@ def _check_substance(
         texts += [statement.sentence for statement in said if statement.unit.measures != ("kg",)]
     texts += [*dict.fromkeys(in_cells), *(text for position in beside for text in table.values(position))]
     is_in_kg = all(unit_in(text).measures in ((), ("kg",)) for text in texts)
-    for position in () if is_in_kg else table.fitting("product"):
+    if not is_in_kg and re.search(r"(?i)cap|prod|output", texts[0]):  # the capacity of ammonia plants
+        around = [table.header.title, table.header.sheet.title, table.path.stem]
+        texts += [text for text in around if product_in(text) in _MADE_WITH_HYDROGEN]
+    is_unitless = not any(s.unit.measures for s in said)
+    for position in () if is_in_kg and not (is_unitless and texts[0].isalpha()) else table.fitting("product"):
         label, products = table.labels[position], table.values(position)
         hydrogen = [product for product in products if HYDROGEN.intersection(words(product))]
-        if hydrogen and any(map(product_in, products)):
+        if 0 < len(hydrogen) < len(products):
             cause = f"the column {shown(label)} has amounts of {listed(products)}"
             table.ask(cause, "To read the hydrogen (`factor: 1` reads all)", where={label: hydrogen})
         texts += [f"{label}: {product}" for product in products if not hydrogen]
@@ -274,4 +304,7 @@ def _check_substance(
         product = product_in(text)
         cause = f"{shown(text)} seems to measure {product}, not hydrogen"
         purpose = f"With the kg of hydrogen for each unit of {product}, or 1 if it is hydrogen already"
-        table.ask(cause, purpose, factor=PRODUCTS[product] or 1)
+        if product == "electricity":
+            table.ask(cause, f"For an electrolyser, with {_ELECTROLYSER_SHARE}", factor=0.5)
+        else:
+            table.ask(cause, purpose, factor=PRODUCTS[product] or 1)

@@ -9,13 +9,14 @@ from h2_pipeline.errors import Fault, InputError, suggestion
 from h2_pipeline.sources.coordinates import point_in, read_coordinates
 from h2_pipeline.sources.planners import roles
 from h2_pipeline.sources.planners.finding import PlannersTable, matching
-from h2_pipeline.sources.planners.request import TableFile, listed
+from h2_pipeline.sources.planners.request import TableFile, counted, listed
 from h2_pipeline.sources.tables.cells import key_of, shown
 from h2_pipeline.sources.tables.geodata import GEOMETRY
 
 AXES = ["latitude", "longitude"]
 _TWIN_DEGREES = 0.1
 _FAR_DEGREES = 30
+_FINER = re.compile(r"(l[ao][a-z]+_?)?(min|minutes?|sec|seconds?)|(lat|long?)_?[ms]")
 
 
 def place_need(labels: list[str]) -> int:
@@ -40,7 +41,48 @@ def find_coordinates(table: PlannersTable) -> bool:
             table.stop(f"{shown(table.label(axis))} is not in degrees; a map file may be in any projection")
     if not any(axis in table for axis in AXES):
         table.find("point", holds_points)
+    for axis in (axis for axis in AXES if axis in table):
+        _join_parts(table, axis)
     return "point" in table or all(axis in table for axis in AXES)
+
+
+def _join_parts(table: PlannersTable, axis: str) -> None:
+    """Minutes, seconds and the compass letter may have columns of their own, after the degrees."""
+    parts = table.roles[axis][:1]
+    is_whole = all(re.fullmatch(r"-?\d+", text) for text in table.values(parts[0]))
+    letters = {"n", "s", "north", "south"} if axis == "latitude" else {"e", "w", "east", "west"}
+    while (position := parts[-1] + 1) in table.free() and (values := table.values(position)):
+        label = table.labels[position]
+        is_finer = is_whole and _FINER.fullmatch(key_of(label))
+        is_compass = re.search(r"(?i)lat|lon|hemi|dir|^\W*[ne]\W?[sw]\W*$|^$", label)
+        if not (is_finer or (is_compass and {text.casefold() for text in values} <= letters)):
+            break
+        parts.append(position)
+    if len(parts) > 1:
+        rows = zip(*map(table.text, parts), strict=True)
+        table.rewrite(
+            parts[0], [re.sub(r"(?i)(?<=[nsew])[a-z]+$", "", " ".join(row).strip()) for row in rows]
+        )
+        table.take(axis, *parts)
+
+
+def fill_merged(table: PlannersTable) -> None:
+    """A site's name and place may be written once, beside the first of its sectors or years."""
+    own = [*(table.roles.get("site") or name_columns(table))[:1]]
+    own += [table.roles[role][0] for role in (*AXES, "point") if role in table]
+    parting = [*table.roles.get("year", ()), *table.roles.get("sector", table.fitting("sector"))]
+    if not own or not parting:
+        return
+    has_site, has_part = (
+        np.array([any(row) for row in zip(*map(table.text, at), strict=True)]) for at in (own, parting)
+    )
+    is_merged = ~has_site & has_part & np.logical_or.accumulate(has_site)
+    if is_merged.any():
+        above = np.maximum.accumulate(np.where(is_merged, 0, np.arange(len(table))))
+        for position in own:
+            table.rewrite(position, list(np.array(table.column(position), dtype=object)[above]))
+        rows = np.array(table.row_numbers)[is_merged].tolist()
+        table.file.receipt.add("places", f"the site above, for {counted(len(rows), 'row')}: {listed(rows)}")
 
 
 def ask_for_coordinates(table: PlannersTable) -> None:
@@ -85,14 +127,15 @@ def coordinates(table: PlannersTable, *, may_be_empty: bool = False) -> np.ndarr
 
 def name_columns(table: PlannersTable) -> list[int]:
     """The columns that could name the sites, the best first."""
-    headed = [i for i in table.fitting("site") if table.values(i)]
+    counts = [i for i in table.fitting("modifier") if table.has_numbers(i)]
+    headed = [i for i in table.fitting("site") if table.values(i) and i not in counts]
     texts = [i for i in table.free()[:2] if table.values(i) and not table.has_numbers(i)]
-    other_roles = ("sector", "kind", "unit", "period", "remark")
+    other_roles = ("sector", "kind", "unit", "product", "remark")
     return headed or [i for i in texts if all(roles.rank(table.labels[i], r) is None for r in other_roles)]
 
 
 def find_names(table: PlannersTable, points: np.ndarray) -> None:
-    """A company or a county names the sites only if each has one place, and nothing names them better."""
+    """A company or a county with several places gives way to a code such as `CH_RIC`, but not to a number."""
     options = name_columns(table)
     if "site" in table.roles:
         return
@@ -109,8 +152,11 @@ def find_names(table: PlannersTable, points: np.ndarray) -> None:
     counties = [i for i in options if key_of(table.labels[i]) == "county"]
     if counties and np.isnan(points).any():  # the county is what places such a row
         own = [i for i in own if key_of(table.labels[i]) in roles.OWN_NAMES] + counties
-    whole = (i for i in options if all(names := table.text(i)) and _has_one_place(points, names).all())
-    best = own[0] if own else next(whole, options[0])
+    filled = [i for i in options if all(table.text(i))]
+    own = [i for i in own if i in filled or key_of(table.labels[i]) in (*roles.OWN_NAMES, "county")]
+    whole = [i for i in filled if _has_one_place(points, table.text(i)).all()]
+    codes = [i for i in whole if roles.is_id(table.labels[i]) and not table.has_numbers(i)]
+    best = (own or [i for i in filled[:1] if i in whole] or codes or filled or options)[0]
     table.find("site", lambda i: i == best)
     table.take("site", best)
 

@@ -7,12 +7,15 @@ from h2_pipeline.sources.planners.words import words
 
 _THING = (
     "(site|plant|facility|station|project|hub|node|customer|refinery|terminal|depot|port|airport|cluster|"
-    "asset|installation|offtaker|consumer|producer|supplier|mill|centre|center|standort|anlage|planta|sitio)"
+    "asset|installation|offtaker|consumer|producer|supplier|mill|centre|center|stop|standort|anlage|planta|sitio|"
+    "projekt|proyecto|projet)"
 )
-_KIND = "((demand|supply|production|h2|hydrogen|(re)?fuell?ing|industrial|delivery|steel|ammonia|power)_)*"
+_KIND = (
+    "((demand|supply|production|h2|hydrogen|(re)?fuell?ing|industrial|delivery|steel|ammonia|power|truck)_)*"
+)
 _PLACE = "(location|place|zone|network|point|bus)"
 _CODE = "(id|code|no|nr|number|ref|key)"
-_END = rf"(_?({_THING}|{_PLACE}|city|county|region|name|id|code))*"
+_END = rf"(_?({_THING}|{_PLACE}|city|ort|county|region|name|id|code))*"
 _WHEN = "(year|yr|date)"
 _START = (
     "(start(ing|s|_?up)?|first|begin|on_?line|on_?stream|open(ing|ed|s)?|commission(ing|ed)?|cod|in_service|"
@@ -29,7 +32,10 @@ _PLANNED = (
 # A site's own name. The headings after these may name something that several sites share.
 OWN_NAMES = (
     *("site", "site_name", "name", "plant", "station"),
-    *(rf"{_KIND}{_THING}_?name|name_{_KIND}{_THING}", rf"{_KIND}{_THING}s?|nombre|nom"),
+    *(
+        rf"{_KIND}{_THING}_?name(_[^_]+)?|(name|nom_d[eu]|nombre_del?)_{_KIND}{_THING}",
+        rf"{_KIND}{_THING}s?|nombre|nom",
+    ),
 )
 _IDS = (rf"{_KIND}({_THING}|{_PLACE})_?{_CODE}", rf"{_CODE}|reference|[fgu]id|object_?id|fips|geoid|\w+_id")
 ROLES: dict[str, tuple[str, ...]] = {
@@ -37,7 +43,7 @@ ROLES: dict[str, tuple[str, ...]] = {
         *OWN_NAMES,
         rf"{_KIND}{_PLACE}(_?name)?|label|title",
         _IDS[0],
-        "(company|owner|operator|firm|organi[sz]ation)(_?name)?",
+        "(company|owner|operator|producer|firm|organi[sz]ation)(_?name)?",
         "county(_?name)?",
         "(city|town|municipality|stadt|ort|ciudad|ville)(_?name)?",
         r"(region|district|area|province|state|country|nuts(_\d)?)(_?name)?|address",
@@ -45,12 +51,12 @@ ROLES: dict[str, tuple[str, ...]] = {
     ),
     "latitude": (
         *("latitude", "lat", "intptlat"),
-        r"([^_]+_){0,2}(lat|latitude|latitud|latdd|breitengrad|breite)(_([ynsz]|north|south))?",
+        r"([^_]+_){0,2}(lat|latitude|latitud|latdd|breitengrad|breite|breedtegraad)(_([ynsz]|north|south))?",
         r"((point|coord|centroid|geo)_)?y(_?coord(inate)?)?",
     ),
     "longitude": (
         *("longitude", "lon", "long", "lng", "intptlong?"),
-        r"([^_]+_){0,2}(long?|lng|longitude|longitud|long?dd|lae?ngengrad)(_([xew]|east|west))?",
+        r"([^_]+_){0,2}(long?|lng|longitude|longitud|long?dd|lae?ngengrad|lengtegraad)(_([xew]|east|west))?",
         r"((point|coord|centroid|geo)_)?x(_?coord(inate)?)?",
     ),
     "point": (
@@ -62,8 +68,10 @@ ROLES: dict[str, tuple[str, ...]] = {
         "(model|plan|planning|forecast|fiscal|demand|supply|projection|investment)_(year|period)",
         "jahr|ano|annee|anno|fy|period|date|time",
     ),
-    "start_year": (rf"{_PLANNED}({_WHEN}_)?{_PLANNED}{_START}(_{_START})?(_?{_WHEN})?",),
-    "end_year": (rf"{_PLANNED}({_WHEN}_)?{_PLANNED}{_STOP}(_(life|operation|service))?(_?{_WHEN})?",),
+    "start_year": (rf"{_PLANNED}({_WHEN}_)?{_PLANNED}{_START}(_{_START})?(_?{_WHEN})?(_{_START})?",),
+    "end_year": (
+        rf"{_PLANNED}({_WHEN}_)?{_PLANNED}{_STOP}(_?{_WHEN})?(_(life|operation|service))?(_?{_WHEN})?",
+    ),
     "sector": (
         r"((demand|end_?use|industry|industrial|customer)_)?(sub_?)?(se[ck]tor|segment)(_(name|type))?",
         "end_?use|use(_case)?|application|industry|branche",
@@ -78,8 +86,14 @@ ROLES: dict[str, tuple[str, ...]] = {
         "(time_?|reporting_)?(period|basis|scale|frame|step)|per|interval",
     ),
     "station_share": ("station_share(_percent)?",),
-    "product": ("(main_|end_)?product|commodity|(energy_)?carrier",),
-    "status": (r"(\w+_)?(status|stage)",),
+    "product": ("(main_|end_)?product|commodity|(energy_)?carrier|fuel(_type)?|variable",),
+    # These two are never read, but a planner may expect that they are.
+    "status": (r"(\w+_)?(status|stage|scenario)|case|included?|active|enabled",),
+    "modifier": (
+        r"(\w+_)?(utili[sz]ation|availability|(load|capacity)_factor|growth|cagr|life_?time)(_\w+)?",
+        r"(\w+_)?((operating|operation|running|working|full_load)_(hours|days)|(hours|days)_per)(_\w+)?",
+        "((number|no|num|n)_)(units|stations|plants|sites|trains|modules)|stations|plants|sites|count",
+    ),
     "remark": (r"(\w+_)?(notes?|comments?|remarks?|sources?|references?|refs|status|url|description)",),
     "record_date": (
         r"\w*(updated?|modified|edited|created|accessed|checked|survey|publi|source|version|as)(ed)?(_\w+)?",
@@ -87,12 +101,12 @@ ROLES: dict[str, tuple[str, ...]] = {
     "mode": ("((transport|route|link)_)?(mode|type|kind)",),
     "origin": (
         *("origin", "from"),
-        rf"({_THING}_|{_PLACE}_|city_)?(origin|orig|from|start|source|src|begin|von|origen){_END}",
+        rf"({_THING}_|{_PLACE}_|city_)?(origin|orig|from|start|source|src|input|begin|von|anfangs?(punkt)?|startpunkt|origen){_END}",
         rf"({_THING}|{_PLACE}|city|end)_?[a01i]|[ui]",
     ),
     "destination": (
         *("destination", "to"),
-        rf"({_THING}_|{_PLACE}_|city_)?(destination|dest|dst|to|end|target|sink|nach|destino){_END}",
+        rf"({_THING}_|{_PLACE}_|city_)?(destination|dest|dst|to|end|target|sink|nach|ende|endpunkt|ziel|destino){_END}",
         rf"({_THING}|{_PLACE}|city|end)_?[b12j]|[vj]",
     ),
 }

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from h2_pipeline.sources.planners import roles
-from h2_pipeline.sources.planners.finding import PlannersTable, matching
+from h2_pipeline.sources.planners.finding import MOST_TITLE_ROWS, PlannersTable, matching
 from h2_pipeline.sources.planners.measuring import converted, heading_of
 from h2_pipeline.sources.planners.request import TableFile, counted, listed
 from h2_pipeline.sources.planners.units import Unit, unit_in
@@ -20,8 +20,19 @@ from h2_pipeline.sources.tables.numbers import Quantity
 
 _ENDS, _LENGTHS = ["origin", "destination"], ["pipe_km", "road_km"]
 _LEAST_KM, _MOST_KM = 0.001, 40_000
-_MOST_TITLE_ROWS = 5
-_LENGTH_WORDS = {"length", "len", "distance", "dist", "lange", "laenge", "entfernung", "distancia"}
+_LENGTH_WORDS = {
+    "length",
+    "len",
+    "distance",
+    "dist",
+    "lange",
+    "laenge",
+    "distanz",
+    "entfernung",
+    "distancia",
+    "longueur",
+}
+_LENGTH_IN_CELL = re.compile(r"[\d., ]+(km|mi|miles)")
 _NO_LENGTH = MONEY | {"diameter", "width", "depth", "elevation", "height", "altitude", "time", "factor"}
 _WAYS = {
     "pipe_km": "pipe(line)?s?",
@@ -37,7 +48,7 @@ def read_routes(file: TableFile | Path, sites: Collection[str] | None = None) ->
     With `skip_incomplete`, routes that end at none of `sites` are left out.
     """
     file = TableFile.of(file)
-    table = _route_table(file)
+    table = _route_table(file, sites or ())
     _find_lengths(table)
     if file.skip_incomplete and sites is not None:
         ends = zip(*(table.text(table.roles[end][0]) for end in _ENDS), strict=True)
@@ -59,7 +70,7 @@ def read_routes(file: TableFile | Path, sites: Collection[str] | None = None) ->
     return routes
 
 
-def _route_table(file: TableFile) -> PlannersTable:
+def _route_table(file: TableFile, sites: Collection[str]) -> PlannersTable:
     def needs(labels: list[str]) -> list[int]:
         named = {
             role for role, headings in file.columns.items() if all(matching(labels, h) for h in headings)
@@ -72,14 +83,15 @@ def _route_table(file: TableFile) -> PlannersTable:
         table.find(end)
     if lacking := [end for end in _ENDS if end not in table]:
         cause = f"no column {' or '.join(map(repr, lacking))} among {table.header.shown}"
-        guess = dict(zip(lacking, (table.labels[i] for i in table.free()), strict=False))
+        likely = sorted(table.free(), key=lambda i: not any(text in sites for text in table.values(i)))
+        guess = dict(zip(lacking, (table.labels[i] for i in likely), strict=False))
         table.stop(cause + file.advice("If these are the ends", columns=guess))
     return table
 
 
 def _as_pairs(sheet: Sheet) -> Sheet:
     """A distance matrix, whose rows and columns are headed by the same sites, as a row for each pair."""
-    for start, (number, heads) in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
+    for start, (number, heads) in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
         sites, below = [text_of(cell) for cell in heads[1:]], sheet.rows[start + 1 :]
         if len(sites) > 1 and sorted(sites) == sorted(text_of(row[0]) for _, row in below[: len(sites)]):
             pairs: list[tuple[int, Row]] = [
@@ -110,11 +122,13 @@ def _find_lengths(table: PlannersTable) -> None:
             or _LENGTH_WORDS.intersection(found)
             or found in (("pipe",), ("road",))
             or (unit.measures and _way(table.labels[position]) != "any")
+            or all(map(_LENGTH_IN_CELL.fullmatch, table.values(position) or [""]))
         )
         is_figure = table.has_numbers(position) or not table.values(position)
         if (
             is_length
             and (is_figure or unit.measures)
+            and not re.search(r"(?i)(km|mi)\^?[2²](?!\d)|sq(uare)?[ ._]*(km|mi)", table.labels[position])
             and not (unit.is_ratio or _NO_LENGTH.intersection(found))
         ):
             by_way.setdefault(_way(table.labels[position]), []).append(position)
@@ -131,6 +145,8 @@ def _find_lengths(table: PlannersTable) -> None:
     unread = [i for way in by_way.keys() - {"straight"} for i in by_way[way] if i in table.free()]
     read = [i for length in _LENGTHS for i in table.roles.get(length, ())]
     unread = sorted(i for i in unread if not any(_differ_in_unit_only(table, [i, j]) for j in read))
+    if table.file.key == "lengths_file" and not (read or unread):  # it has no other use
+        unread = [i for i in table.free() if table.has_numbers(i)]
     if unread and not is_decided:
         labels = [table.labels[i] for i in unread]
         meant = {n: table.labels[(table.roles.get(n) or by_way.get(n) or unread)[0]] for n in _LENGTHS}
@@ -163,6 +179,8 @@ def _leave_out_diagonal(table: PlannersTable) -> None:
 
 def _km(table: PlannersTable, length: str) -> np.ndarray:
     position = table.roles[length][0]
+    if re.search(r"(?i)round.?trip|return", table.labels[position]) and table.file.factor is None:
+        table.ask(f"{shown(table.labels[position])} is there and back", "To halve it", factor=0.5)
     is_in_km = unit_in(table.labels[position], "length").measures == ("km",)
     km = converted(table, [position], Quantity(most=_MOST_KM * (1 if is_in_km else 1e4)), Unit(), length)[
         :, 0

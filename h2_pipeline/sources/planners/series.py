@@ -38,6 +38,22 @@ def in_series(table: PlannersTable, entries: pd.DataFrame, values: list[str]) ->
     return entries
 
 
+def without_total(table: PlannersTable, entries: pd.DataFrame, amount: str) -> pd.DataFrame:
+    """A plant may be called Total too, so the figures must also add the other sites up."""
+    for site in entries["site"].unique() if entries["site"].nunique() > 2 else ():
+        if _is_total(site):
+            is_own = entries["site"] == site
+            kg = entries[amount].groupby([entries["year"].fillna(0), is_own]).sum().unstack()
+            if np.allclose(kg[True], kg[False], rtol=1e-3):
+                table.file.receipt.add("left out", f"{shown(site)}, which is the sum of the other sites")
+                return entries[~is_own]
+    return entries
+
+
+def _is_total(text: str) -> bool:
+    return not _TOTALS.isdisjoint(words(text)[:1] + words(text)[-1:])
+
+
 def _cells(table: PlannersTable, entries: pd.DataFrame, position: int) -> pd.Series:
     texts = np.array([text.casefold() for text in table.text(position)], dtype=object)
     return pd.Series(texts[entries["at"]], index=entries.index, dtype=object)
@@ -118,7 +134,7 @@ def _refuse_zigzags(table: PlannersTable, entries: pd.DataFrame) -> None:
 def _refuse_totals(table: PlannersTable, entries: pd.DataFrame) -> None:
     for position in table.roles["sector"]:
         values, label = table.values(position), table.labels[position]
-        totals = [value for value in values if _TOTALS.intersection(words(value)[:1] + words(value)[-1:])]
+        totals = [value for value in values if _is_total(value)]
         is_total = _cells(table, entries, position).isin([total.casefold() for total in totals])
         if totals and (is_total.groupby(entries["site"]).nunique() > 1).any():
             cause = f"{shown(totals[0])} under {shown(label)} would be added to its own parts"

@@ -1,5 +1,7 @@
 """Site files: where hydrogen is made or wanted, and how much in each year."""
 
+from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +11,14 @@ from h2_pipeline import limits
 from h2_pipeline.errors import Fault, InputError
 from h2_pipeline.sources.planners import places, rates, roles, years
 from h2_pipeline.sources.planners.amounts import Amount, amount_need, find_amounts, heading
-from h2_pipeline.sources.planners.finding import PlannersTable, matching
+from h2_pipeline.sources.planners.finding import MOST_TITLE_ROWS, PlannersTable, matching
 from h2_pipeline.sources.planners.measuring import converted
 from h2_pipeline.sources.planners.places import AXES
 from h2_pipeline.sources.planners.request import TableFile, counted, listed
-from h2_pipeline.sources.planners.series import are_sides, in_series
+from h2_pipeline.sources.planners.series import are_sides, in_series, without_total
 from h2_pipeline.sources.planners.units import KG_A_YEAR, Unit
-from h2_pipeline.sources.tables.cells import shown
+from h2_pipeline.sources.planners.words import is_year
+from h2_pipeline.sources.tables.cells import Row, Sheet, is_filled, shown, text_of
 from h2_pipeline.sources.tables.numbers import Quantity
 
 _MOST_KG = 1e15
@@ -45,6 +48,7 @@ def _read(file: TableFile, amount: Amount, *, needs_place: bool) -> pd.DataFrame
     dated = find_amounts(table, amount)
     if not has_places and needs_place and not file.locations_file:
         table.raise_faults()
+    places.fill_merged(table)
     table.leave_out_incomplete(_without_amount(table, amount), "amount")
     points = _points(table, has_places=has_places, needs_place=needs_place)
     places.find_names(table, points)
@@ -60,11 +64,14 @@ def _read(file: TableFile, amount: Amount, *, needs_place: bool) -> pd.DataFrame
     for row in entries["row"][entries[amount] > _MOST_KG]:
         table.refuse(row, f"the amount comes to more than {_MOST_KG:g} kg a year")
     _refuse_past(file.path, entries["year"].nunique(), limits.YEARS, "years")
+    entries = without_total(table, entries, amount)
     located = places.check_places(table, rows)
     entries = in_series(table, entries, [amount, *(rate for rate in rates.RATES if rate in further)])
     _check_unread(table, amount)
     table.close()
-    file.receipt.add("sites", f"{len(set(sites)):,}, from {counted(entries['row'].nunique(), 'row')}")
+    file.receipt.add(
+        "sites", f"{entries['site'].nunique():,}, from {counted(entries['row'].nunique(), 'row')}"
+    )
     optional = [*["series"] * entries["series"].astype(bool).any().item(), *further]
     found = entries[["site", "year", amount, *optional]].merge(located, how="left").astype({"year": "Int64"})
     return found[["site", *AXES, "year", amount, *optional]].sort_values(["site", "year"], ignore_index=True)
@@ -81,9 +88,25 @@ def _site_table(file: TableFile, amount: Amount, *, needs_place: bool) -> Planne
             "amount" in named or amount_need(labels, amount),
         ]
 
-    return PlannersTable(
-        file, "amount", needs, ["demand"] if amount == "demand_kg" else ["supply", "capacity"]
-    )
+    def as_rows(sheet: Sheet) -> Sheet:
+        """A table with a row for each year and a column for each site, as a row for each pair."""
+        for start, (number, heads) in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
+            first, *sites = map(text_of, heads)
+            if roles.rank(first, "year") is None or len(sites) < 2 or any(needs(sites)[:-1]):
+                continue
+            body = list(takewhile(lambda row: is_year(text_of(row[1][0])), sheet.rows[start + 1 :]))
+            if body and not amount_need(sites, amount) and len({row[0] for _, row in body}) == len(body):
+                pairs: list[tuple[int, Row]] = [(number, ["site", first, "amount"])]
+                for line, row in body:
+                    cells = zip(sites, row[1:], strict=False)
+                    pairs += [(line, [site, row[0], cell]) for site, cell in cells if is_filled(cell)]
+                return replace(
+                    sheet, rows=[*sheet.rows[:start], *pairs, *sheet.rows[start + 1 + len(body) :]]
+                )
+        return sheet
+
+    names = ["demand"] if amount == "demand_kg" else ["supply", "capacity"]
+    return PlannersTable(file, "amount", needs, names, as_rows)
 
 
 def _without_amount(table: PlannersTable, amount: Amount) -> list[str]:
@@ -149,6 +172,8 @@ def _check_unread(table: PlannersTable, amount: Amount) -> None:
             table.ask(cause, f"To read one of {listed(values)}", where={label: own[0]})
         elif roles.rank(label, "status") is not None and len(values) > 1:
             table.file.receipt.warn(f"rows of every {shown(label)} count ({listed(values)}); `where` chooses")
+        elif roles.rank(label, "modifier") is not None and table.has_numbers(position):
+            table.file.receipt.warn(f"the column {shown(label)} is not applied to the amounts")
 
 
 def _refuse_past(path: Path, count: int, limit: int, what: str) -> None:

@@ -46,7 +46,7 @@ _MEASURES: dict[Kind, dict[str, tuple[str, ...]]] = {
     },
     "length": {
         "kms?|kilomet(er|re|ro)s?": ("km",),
-        "mi|miles?|mileage": ("mile",),
+        "mi|miles?|mileage|meilen|millas": ("mile",),
         "m|met(er|re)s?": ("m",),
         "ft|feet": ("ft",),
         "nmi": ("nmi",),
@@ -54,6 +54,8 @@ _MEASURES: dict[Kind, dict[str, tuple[str, ...]]] = {
 }
 _SHORT_FOR = {  # a word that holds several
     r"mtp?d": "t per d",  # metric tonnes: nobody makes a megatonne a day
+    r"ttp([ay])": r"kt per \1",  # thousand tonnes
+    r"(len|length|dist|distance)(km|mi|miles)": r"\1 \2",
     r"(k?t|mm?t|kg|lb)p([dhya])": r"\1 per \2",
     r"(kg|nm3)(d|h|day|yr)|(kt)([ay])": r"\1\3 per \2\4",
     r"((?:m{0,2}|[kb])s?cf)p?([dhy])": r"\1 per \2",
@@ -67,15 +69,19 @@ _PERIODS = {  # -> its length in days; its names; its adjectives
     "second": (1 / 86_400, "s|sec|second", "-"),
     "minute": (1 / 1440, "min|minute", "-"),
     "hour": (1 / 24, "h|hrs?|hours?|hora|stunde", "hourly"),
-    "day": (1, "d|days?|tag|dia|jour", r"daily|tages\w+|taglich\w*|diari[ao]s?|journalier\w*"),
+    "day": (
+        1,
+        "d|dy|[cs]d|days?|tag|dag|dia|jour|giorno",
+        r"daily|tages\w+|taglich\w*|diari[ao]s?|journalier\w*",
+    ),
     "week": (7, "wk|week", "weekly"),
     "month": (365 / 12, "mo|mth|month|monat|mes|mois", "monthly"),
     "quarter": (365 / 4, "qtr|quarter", "quarterly"),
-    "year": (365, "a|y|yr|year|annum|an|ano|jahr", r"annual|annually|yearly|jahres\w+|anual"),
+    "year": (365, "a|y|yr|year|annum|an|ann?o|jahr|jaar", r"annual|annually|yearly|jahres\w+|anual"),
 }
 _SCALES = {
-    **dict.fromkeys(["thousand", "thousands", "tsd"], 1e3),
-    **dict.fromkeys(["million", "millions", "mio", "mil", "mill", "mln", "mn", "millones"], 1e6),
+    **dict.fromkeys(["thousand", "thousands", "thous", "tsd", "tausend", "milliers"], 1e3),
+    **dict.fromkeys(["million", "millions", "millionen", "mio", "mill", "mln", "mn", "millones"], 1e6),
     **dict.fromkeys(["billion", "billions", "bn", "bil", "mrd"], 1e9),
     **{"hundred": 1e2, "hundreds": 1e2, "lakh": 1e5, "trillion": 1e12},
     **{str(10**power): 10.0**power for power in range(2, 10)},
@@ -91,9 +97,15 @@ _PREFIXES = {
 }  # only just before a measure
 _BASES = {"lhv": "LHV", "ncv": "LHV", "hhv": "HHV", "gcv": "HHV"}
 _TONS = {"metric": ("t",), "short": ("short_ton",), "us": ("short_ton",), "long": ("long_ton",)}
-_PART_DAYS = ("weekday", "workday", "shift")  # how many a year has is not known
+# How many workdays a year has is not known, and `mil` is a million or, in Spanish, a thousand.
+_UNSIZED = ("weekday", "workday", "shift", "mil")
 _PER_ROW = {"site", "plant", "station", "facility", "node", "hub", "county", "sector", "route", "segment"}
-_FILLING = {"of", "in", "per", "a", "x", "th", "calendar", "value", "values", *HYDROGEN, *PRODUCTS}
+_WHOLE_DAYS = ("calendar", "stream")
+_FILLING = {"of", "in", "per", "a", "x", "th", "value", "values", *_WHOLE_DAYS, *HYDROGEN, *PRODUCTS}
+_HARMLESS = re.compile(  # beside a unit
+    r"de|d|von|as|at|for|and|eq\w*|total|net|gross|est\w*|approx\w*|about|av\w*|mean|max\w*|min\w*|rated|nominal|"
+    r"design|nameplate|pure|liquid|gaseous|green|blue|gr[ae]y|clean|[lgc]|delivered|dispensed|produced|road|one|way"
+)
 
 
 @dataclass(frozen=True)
@@ -229,12 +241,32 @@ def unit_alone(text: str, kind: Kind = "amount") -> Unit:
     return Unit() if unit.is_ratio else unit
 
 
+def strange_words(label: str, kind: Kind) -> list[str]:
+    """Words in a heading that may change its unit, and are not known: `(duizend t)`, `(t over 5 years)`."""
+    lacks_period = kind == "amount" and not unit_in(label).period
+    strange = re.findall(r"\d{4} ?(?:-|\u2013|to) ?\d{4}", label) * lacks_period
+    for part in re.split(r"[(\[]", label)[1:] if unit_in(label, kind).measures else ():
+        found = spelled_out(re.split(r"[)\]]", part)[0])
+        place = next((i for i, token in enumerate(found) if measure_of(token, kind)), None)
+        if place is None:
+            strange += [token for token in found if found == (token,) and token in _PREFIXES]
+            continue
+        near = [*found[:place][-2:], *found[place:] * lacks_period]
+        near = near[near.index(",") :] if "," in found[:place][-2:] else near
+        strange += [
+            token
+            for token in near
+            if token.isalpha() and not (is_unit_word(token, kind) or _HARMLESS.fullmatch(token.casefold()))
+        ]
+    return strange
+
+
 def unit_among(found: Words, kind: Kind) -> Unit:
-    found = tuple(token for token in found if token[0].isalnum() and token.casefold() != "calendar")
+    found = tuple(token for token in found if token[0].isalnum() and token.casefold() not in _WHOLE_DAYS)
     lower = [token.casefold() for token in found]
     places = [i for i, token in enumerate(found) if measure_of(token, kind)]
     measures = tuple(dict.fromkeys(measure for i in places for measure in measure_of(found[i], kind)))
-    scale, is_ratio = 1.0, not {*CURRENCIES, *_PART_DAYS}.isdisjoint(lower)
+    scale, is_ratio = 1.0, not {*CURRENCIES, *_UNSIZED}.isdisjoint(lower)
     for i, word in enumerate(lower):
         # A figure multiplies only beside its measure: `1000 t` and `t x 1000`, but not `at 100 bar`.
         if not word.isdigit() or i + 1 in places or (i + 1 == len(lower) and word != "100"):

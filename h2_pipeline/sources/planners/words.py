@@ -14,13 +14,14 @@ EMISSIONS = {"co2", "co2e", "ghg", "emission", "emissions"}
 PRODUCTS: dict[str, float | None] = {
     **dict.fromkeys(["ammonia", "nh3"], 0.178),
     **dict.fromkeys(["methanol", "meoh", "urea", "steel", "dri", "cement", "crude", "diesel", "coal"], None),
-    **dict.fromkeys(["ng", "natural", "methane", "ch4", "lng", "water", "oxygen", "electricity"], None),
+    **dict.fromkeys(["ng", "natural", "gas", "methane", "ch4", "lng", "gasoline", "kerosene"], None),
+    **dict.fromkeys(["water", "oxygen", "heat", "electricity"], None),
 }
 # Figures that share a unit or a word with a yearly amount, but are something else.
 OTHER_FIGURES = MONEY | EMISSIONS | {
     "storage", "stored", "stock", "tank", "payload", "trailer", "peak", "cumulative", "loss", "losses",
     "population", "percent", "pct", "share", "ratio", "growth", "rank", "count", "efficiency", "capita",
-    "factor", "utilization", "utilisation", "area", "density", "pressure",
+    "factor", "utilization", "utilisation", "area", "density", "pressure", "pressures",
 }  # fmt: skip
 
 _LONGEST = 2000  # characters; a unit stands nearer to the start than this
@@ -32,7 +33,7 @@ _POWER = re.compile(rf"(?<![\d.])(?:10(?:\^|\*\*|(?=[{_SUPERSCRIPTS}]))|1[eE]\+?
 _REWRITES = [
     (re.compile(pattern), new)
     for pattern, new in [
-        (r"(?<=[mM])\^?[³3]", "3"),
+        (r"(?:(?<=[mM])|(?<=ft))\^?[³3]", "3"),
         (r"(?<=[Hh])²", "2"),
         (r"[ .·]([A-Za-z]+)(⁻¹|\^?[-\u2212]1\b)", r" per \1"),
         (f"[{_SUPERSCRIPTS}]", ""),  # footnote marks
@@ -40,6 +41,12 @@ _REWRITES = [
         (r"(?<=\d)[,. ](?=000)|(?<=[A-Za-z])['\u2019&](?=[A-Za-z])|(?<=\d)[,.](?=\d)", ""),
         (r"\bp\. ?([ad])\b", r"per \1"),
         (r"\b24 ?h(rs?|ours)?\b", "day"),
+        (r"\b(pro|por|par|al) (?=[^\W\d])", "per "),
+        (r"(?i)\bmiles de\b", "thousand"),
+        (r"(?i)\bnautical miles?\b", "nmi"),
+        (r"(?i)\b(standard |std\.? )?(cubic f[eo]*t|cu\.? ?ft|ft\^?3)\b", "scf"),
+        (r"(?i)\bcubic met(er|re)s?\b", "m3"),
+        (r"(?i)\b(?:(n)ormal|(s)tandard) m3\b", r"\1\2m3"),
     ]
 ]
 _JOINS = re.compile(

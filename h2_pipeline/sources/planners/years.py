@@ -13,9 +13,11 @@ from h2_pipeline.sources.tables.table import YEAR
 
 SPAN = ("start_year", "end_year")
 _STANDARD_HEADINGS = 4  # the first of the role `year`, which date the rows whatever they hold
-_NEAR_A_YEAR = r"(?:q[1-4]|h[12]|fy|cy|early|mid|late|end|by|est|ca?|of|in|[-~ ./()*?'])*"
+_NEAR_A_YEAR = r"(?:q[1-4]|h[12]|fy|cy|early|mid|late|end|by|from|until|since|est|ca?|of|in|[-~ ./()*?'])*"
 _ONE_YEAR = re.compile(rf"{_NEAR_A_YEAR}(19\d\d|2[01]\d\d)(?:\.0+)?{_NEAR_A_YEAR}", re.IGNORECASE)
 _RANGE = re.compile(r"^(\d{4}) ?(?:-|\u2013|to) ?(\d{4})$")
+_LIKE_A_DATE = re.compile(r"(?<![\d.,])20[2-9]\d(?!\d)|^[45]\d{4}$")
+_SAYS_WHEN = {"year", "yr", "date", "timeline", "timing", "schedule", "when"}
 _LATEST = 2100  # a later "year" is likelier some other figure
 _NO_LIMIT = (
     "",
@@ -31,6 +33,7 @@ _NO_LIMIT = (
     "operational",
     "operating",
     "ongoing",
+    "now",
 )
 
 
@@ -50,7 +53,8 @@ def find_years(table: PlannersTable) -> None:
         return all(years) and len(set(years)) == len(years) and max(years, default=0) >= table.file.first_year
 
     def has_years(position: int) -> bool:
-        return any(map(year_in, table.values(position)))
+        """Or tries to, as `2030s` and a spreadsheet's count of days do."""
+        return any(year_in(text) or _LIKE_A_DATE.search(text) for text in table.values(position))
 
     for position in table.fitting("year") if not {"year", *SPAN} & table.roles.keys() else ():
         if (values := table.values(position)) and all(map(_RANGE.fullmatch, values)):
@@ -110,7 +114,7 @@ def refuse_unread_dates(table: PlannersTable) -> None:
     for position in table.unread():
         label, texts = table.labels[position], table.values(position)
         years = [year for text in texts[:1000] if (year := year_in(_RANGE.sub(r"\2", text)))]
-        says_so = not {"year", "yr", "date"}.isdisjoint(words(label)) and "per" not in words(label)
+        says_so = not _SAYS_WHEN.isdisjoint(words(label)) and "per" not in words(label)
         is_dates = (
             len(years) >= len(texts[:1000]) * (0.5 if says_so else 1)
             and roles.rank(label, "record_date") is None
@@ -118,5 +122,9 @@ def refuse_unread_dates(table: PlannersTable) -> None:
         if is_dates and table.file.first_year < max(years, default=0) <= _LATEST:
             role = next((role for role in SPAN if role not in table), "year")
             cause = f"the column {shown(label)} holds years, and is not read"
-            purpose = f"If it is the {role} (null in place of its heading passes it over)"
-            table.ask(cause, purpose, columns={role: label})
+            if role == "start_year":
+                purpose = f"If it is the {role} (null in place of its heading passes it over)"
+                table.ask(cause, purpose, columns={role: label})
+            else:
+                purpose = f"To pass it over (or give its heading in place of null, to read it as the {role})"
+                table.ask(cause, purpose, columns={role: None})

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from datetime import date
+from difflib import ndiff
 
 import pandas as pd
 
@@ -208,7 +209,9 @@ class Table:
         """A slip in the heading of an optional column would otherwise drop that column unseen."""
         missing = [name for name in optional if name not in self]
         for position, key in enumerate(self.header.keys):
-            hint = suggestion(key, [name for name in missing if abs(len(name) - len(key)) < 2])
+            near = [name for name in missing if abs(len(name) - len(key)) < 2]
+            # One letter changed, lost, added or moved: `station_size` is no slip for `station_share`.
+            hint = suggestion(key, [name for name in near if sum(d[0] != " " for d in ndiff(key, name)) < 3])
             if hint and position not in self._positions.values():
                 self.refuse(None, f"the column {shown(self.header.labels[position])} is not known{hint}")
 
