@@ -35,3 +35,13 @@ class Problem:
     fixed_starts: tuple[Start, ...] | None = None
     # Wherever `fixed_starts` is given, exactly these plants and terminals are started too.
     fixed_facilities: tuple[FacilityStart, ...] = ()
+    # With it, that holds only before this year. Later starts are the plan's own, under the scenario's rules.
+    fixed_until: int | None = None
+
+    @property
+    def first_free_year(self) -> int:
+        """The first year whose starts are not held; past the last year if all are."""
+        first, end = self.settings.first_year, self.settings.last_year + 1
+        if self.fixed_starts is None:
+            return first
+        return end if self.fixed_until is None else min(max(self.fixed_until, first), end)

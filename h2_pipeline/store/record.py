@@ -66,12 +66,13 @@ def new_record(problem: Problem, plan: Plan, provenance: Provenance) -> Record:
     built = plan.pipelines[~plan.pipelines["existing"].astype(bool)]
     starts = {"fixed_starts": problem.fixed_starts, "fixed_facilities": problem.fixed_facilities or None}
     fixed = {key: list(map(list, given)) for key, given in starts.items() if given is not None}
+    until = {} if problem.fixed_until is None else {"fixed_until": problem.fixed_until}
     return Record(
         **asdict(provenance),
         solve_id=f"{now:%Y%m%d-%H%M%S}-{now.microsecond:05x}{secrets.token_hex(1)}",
         created_at=now,
         format_version=FORMAT_VERSION,
-        settings=settings.model_dump(mode="json") | fixed,
+        settings=settings.model_dump(mode="json") | fixed | until,
         versions=_versions(),
         network=settings.network,
         first_year=settings.first_year,

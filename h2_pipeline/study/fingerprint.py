@@ -38,6 +38,8 @@ def fingerprint(problem: Problem) -> str:
             digest.update((name + table_digest(rates)).encode())
     if problem.fixed_starts is not None and problem.fixed_facilities:
         digest.update(json.dumps(sorted(problem.fixed_facilities)).encode())
+    if problem.fixed_starts is not None and problem.first_free_year <= problem.settings.last_year:
+        digest.update(f"until {problem.first_free_year}".encode())
     return digest.hexdigest()
 
 

@@ -57,7 +57,8 @@ def _as_given(ledger: Ledger, rule: str, given: Counter, year: str) -> Violation
     """Existing units go by `last_year`. Those that retired before the plan may be listed or left out."""
     listed = Counter[tuple]()
     for units in (units for units in ledger.units if units.row["existing"] == (year == "last_year")):
-        listed[*units.identity, units.row[year]] += units.row["count"]
+        if year == "last_year" or ledger.is_held(units.row[year]):
+            listed[*units.identity, units.row[year]] += units.row["count"]
     for key in (key for key in given if year == "last_year" and key[-1] < ledger.years[0]):
         listed[key] = given[key]
     yield from miscounted(rule, listed, given, lambda *key: f"{_called(*key[:4])} with {year} {key[4]:g}")

@@ -48,6 +48,11 @@ class Ledger:
             + np.sum(list(self.production_co2_kg.values()), axis=(0, 1))
         )
 
+    def is_held(self, start_year: Any) -> Any:
+        """Whether the starts of this year are given, and not the plan's own."""
+        until = np.inf if self.problem.fixed_until is None else self.problem.fixed_until
+        return np.less(start_year, until) & (self.problem.fixed_starts is not None)
+
     def yearly(self, value: Any) -> np.ndarray:
         """A number, or a `{year: value}` map that is linear between its years and flat outside them."""
         if not isinstance(value, dict):

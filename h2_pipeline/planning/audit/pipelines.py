@@ -19,7 +19,7 @@ from h2_pipeline.planning.audit.rules import (
 
 
 def check_pipelines(ledger: Ledger) -> Violations:
-    limits = (_build_limits, _required_and_forbidden) if ledger.problem.fixed_starts is None else (_fixed,)
+    limits = _build_limits, _required_and_forbidden, _fixed
     for check in (_stated_figures, _one_per_size, _size_routes, _existing, _capacity, *limits):
         yield from check(ledger)
 
@@ -92,9 +92,13 @@ def _existing(ledger: Ledger) -> Violations:
     return _as_given(ledger, "existing_lines", given, ~lines.is_new & (lines.last_year >= first), "last_year")
 
 
+def _is_held(ledger: Ledger) -> np.ndarray:
+    return ledger.lines.is_new & ledger.is_held(ledger.lines.start_year)
+
+
 def _fixed(ledger: Ledger) -> Violations:
     starts = list(set(ledger.problem.fixed_starts or ()))
-    return _as_given(ledger, "fixed_starts", starts, ledger.lines.is_new, "start_year")
+    return _as_given(ledger, "fixed_starts", starts, _is_held(ledger), "start_year")
 
 
 def _capacity(ledger: Ledger) -> Violations:
@@ -116,6 +120,7 @@ def _capacity(ledger: Ledger) -> Violations:
 
 
 def _build_limits(ledger: Ledger) -> Violations:
+    """Held starts count against the limits, but only a start of the plan's own can break one."""
     pipeline, years = ledger.settings.pipeline, ledger.years
     start, opening = ledger.lines.start_year[:, None], ledger.lines.open_year[:, None]
     starting = start == years
@@ -125,18 +130,22 @@ def _build_limits(ledger: Ledger) -> Violations:
         ("construction_limit", building, pipeline.max_under_construction),
     ):
         if limit is not None:
-            yield from too_high(rule, counted.sum(axis=0), limit, 0, lambda n: f"the count in {years[n]}")
+            count = counted.sum(axis=0) * counted[~_is_held(ledger)].any(axis=0)
+            yield from too_high(rule, count, limit, 0, lambda n: f"the count in {years[n]}")
 
 
 def _required_and_forbidden(ledger: Ledger) -> Violations:
     lines, pipeline, corridor = ledger.lines, ledger.settings.pipeline, ledger.atlas.corridor
     for line in pipeline.required:
         deadline = line.open_by or ledger.settings.last_year
+        sizes = [one for name, one in pipeline.resolved_sizes().items() if line.size in (None, name)]
+        last_start = min(deadline, ledger.settings.last_year) - min(one.construction_years for one in sizes)
+        if ledger.is_held(last_start):
+            continue
         fits = (lines.corridor == corridor(line.origin, line.destination)) & (lines.open_year <= deadline)
         if not (lines.is_new & fits & (True if line.size is None else lines.size == line.size)).any():
             what = f"{line.size or 'new'} line from {line.origin} to {line.destination}"
             yield Violation("required_lines", f"no {what} opens by {deadline}")
     banned = np.isin(lines.corridor, [corridor(*pair) for pair in pipeline.forbidden])
-    yield from wherever(
-        "forbidden_lines", lines.is_new & banned, lambda row: f"{_line(ledger, row)} is built"
-    )
+    chosen = lines.is_new & ~_is_held(ledger)
+    yield from wherever("forbidden_lines", chosen & banned, lambda row: f"{_line(ledger, row)} is built")

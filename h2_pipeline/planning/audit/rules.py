@@ -29,7 +29,7 @@ RULES: Mapping[str, str] = MappingProxyType(
         "construction_limit": "No more pipelines are being built in a year than `max_under_construction`.",
         "required_lines": "Each required line is built, and opens in time.",
         "forbidden_lines": "No forbidden line is built.",
-        "fixed_starts": "A stress test starts exactly the pipelines and facilities that it was given.",
+        "fixed_starts": "In the held years, exactly the given pipelines and facilities are started.",
         "pipeline_capacity": "A route carries, both ways together, at most what its pipelines can.",
         "whole_units": "Plants and terminals are built whole.",
         "facility_sites": "A plant stands at one of its `sites`, and a terminal where trucks load.",

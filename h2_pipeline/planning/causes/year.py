@@ -88,11 +88,11 @@ class PlanYear:
         loaded_kg = self._by_site(loads["origin"], loads["shipped_kg"])
         with_room = _has_room(capacity_kg, self._produced_kg(name) if kind == "plant" else loaded_kg)
         quickest = min(size.construction_years for size in facility.resolved_sizes().values())
-        may_build = self.problem.fixed_starts is None
+        may_build = self.problem.first_free_year <= self.settings.last_year
         return {
             Stock.WITH_ROOM: with_room,
             Stock.IN_SERVICE: capacity_kg > 0,
-            Stock.BUILDABLE: with_room | (may_build and self.settings.first_year + quickest <= self.year),
+            Stock.BUILDABLE: with_room | (self.problem.first_free_year + quickest <= self.year),
             Stock.TO_COME: self.network.sites.index.isin(rows.loc[~opened, "site"]) | may_build,
             Stock.ANY: np.ones_like(with_room),
         }
@@ -175,8 +175,6 @@ class PlanYear:
     def _room_to_start(self, construction_years: int, lifetime_years: int) -> int:
         """How many more such pipelines the build limits would have let serve in this year."""
         settings = self.settings
-        if self.problem.fixed_starts is not None:
-            return 0
         new = self.pipelines[~self.pipelines["existing"].to_numpy(bool)]
         start, opening = (new[column].to_numpy(int)[:, None] for column in ("start_year", "open_year"))
         years, plenty = settings.years, len(self.produces) + len(new)
@@ -188,7 +186,9 @@ class PlanYear:
         works_left = works - ((start <= years) & (years < np.maximum(opening, start + 1))).sum(axis=0)
         age = self.year - (years + construction_years)
         further = 0
-        for n in np.flatnonzero((age >= 0) & (age < lifetime_years)):
+        for n in np.flatnonzero(
+            (age >= 0) & (age < lifetime_years) & (years >= self.problem.first_free_year)
+        ):
             building = works_left[n : n + max(construction_years, 1)]
             more = max(min(starts_left[n], building.min()), 0)
             building -= more

@@ -1,7 +1,7 @@
 """Pipelines, units and trucks: each is paid for in one year and serves for some. Years count from 0."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +24,8 @@ class Assets:
     capital_usd: np.ndarray
     maintenance_usd: np.ndarray
     may_start: np.ndarray
-    must_start: np.ndarray  # how many a stress test starts
+    must_start: np.ndarray  # how many are forced
+    held_years: int = field(default=0, kw_only=True)  # in so many first years, only the forced ones start
 
     @cached_property
     def discount(self) -> np.ndarray:
@@ -89,7 +90,8 @@ class Stock:
     def __init__(self, owner: Component, name: str, assets: Assets, most: np.ndarray, labels: Labels) -> None:
         """`most` bounds the starts so far."""
         self.name, self.assets, least = name, assets, assets.must_start.cumsum(axis=1)
-        upper = np.where(assets.may_start, least if least.any() else most, 0)
+        is_held = np.arange(least.shape[1]) < assets.held_years
+        upper = np.where(assets.may_start, np.where(is_held, least, np.maximum(least, most)), 0)
         self.so_far = owner.decide(name, upper, lower=least, integer=True, cumulative=True, labels=labels)
         self.starts = self.started_between(0, 1)
         self.new_in_service = self.started_between(
@@ -124,12 +126,15 @@ class Stock:
 def most_so_far(assets: Assets, needed: np.ndarray) -> np.ndarray:
     """A bound on the starts so far, where no year has use for more than `needed` in service.
 
-    Once all that are idle throughout are dropped, no more than twice the largest need serve at a time.
+    Once all that are idle throughout are dropped, no more than twice the largest need serve at a time,
+    besides the forced ones.
     """
     lacking = np.maximum(needed - assets.existing, 0)
     from_then = np.maximum.accumulate(lacking[:, ::-1], axis=1)[:, ::-1]
     lives = np.arange(needed.shape[1]) // assets.lifetime_years[:, None] + 1
-    return np.minimum(from_then.cumsum(axis=1), 2 * lives * from_then[:, :1])
+    return assets.must_start.cumsum(axis=1) + np.minimum(
+        from_then.cumsum(axis=1), 2 * lives * from_then[:, :1]
+    )
 
 
 def without_idle(

@@ -47,13 +47,14 @@ class Pipelines(Component):
             "starts_not_undone": stock.starts.live >= 0,
             "one_per_size": stock.started_between(0, lines.lifetime_years).live <= 1,
         }
-        if self.problem.fixed_starts is not None:
-            return rules
-        if pipeline.max_starts_per_year is not None:
-            rules["start_limit"] = stock.starts.by_year <= pipeline.max_starts_per_year
-        if pipeline.max_under_construction is not None:
-            being_built = stock.started_between(0, np.maximum(lines.lead_years, 1))
-            rules["construction_limit"] = being_built.by_year <= pipeline.max_under_construction
+        forced = stock.so_far.entries(lines.must_start.cumsum(axis=1))
+        for name, years, limit in (
+            ("start_limit", 1, pipeline.max_starts_per_year),
+            ("construction_limit", np.maximum(lines.lead_years, 1), pipeline.max_under_construction),
+        ):
+            if limit is not None:  # held starts may exceed it, and then leave no room for others
+                counted = stock.started_between(0, years)
+                rules[name] = counted.by_year <= np.maximum(limit, counted.at(forced).sum(axis=0))
         for number, in_time in enumerate(lines.required):
             rules[f"required_line_{number}"] = total([stock.starts * in_time]) >= 1
         return rules
@@ -155,13 +156,16 @@ def list_lines(problem: Problem) -> Lines:
         if not (0 <= year < len(years) and possible[line, year]):
             raise NoPlanError("pipeline", _CANNOT_START.format(*start))
         must_start[line, year] = True
-    for wanted in pipeline.required if problem.fixed_starts is None else ():
+    is_free = years >= problem.first_free_year
+    for wanted in pipeline.required:
         fits = [
             number(wanted.origin, wanted.destination, name)
             for name in ([wanted.size] if wanted.size else names)
         ]
         in_time = opening <= (wanted.open_by or settings.last_year) - settings.first_year
-        required.append(np.isin(np.arange(len(route)), fits)[:, None] & in_time & (opening < len(years)))
+        in_time &= np.isin(np.arange(len(route)), fits)[:, None] & (opening < len(years))
+        if problem.fixed_starts is None or (in_time & is_free).any():  # else the held starts have settled it
+            required.append(in_time)
     forbidden = {problem.network.pipe_route(*pair) for pair in pipeline.forbidden} - {None}
     allowed = possible & ~np.isin(route, np.array(list(forbidden)))[:, None]
     return Lines(
@@ -171,8 +175,9 @@ def list_lines(problem: Problem) -> Lines:
         existing=existing,
         capital_usd=per_km("capex_usd_per_km"),
         maintenance_usd=per_km("maintenance_usd_per_km_year"),
-        may_start=allowed if problem.fixed_starts is None else must_start,
+        may_start=must_start | (allowed & is_free),
         must_start=must_start,
+        held_years=int((~is_free).sum()),
         sizes=names,
         route=route,
         size=size,
