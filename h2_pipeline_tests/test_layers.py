@@ -6,8 +6,8 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "h2_pipeline"
 LAYERS = [
-    *("errors", "limits", "sources", "scenario", "forecast", "network", "planning", "store", "report"),
-    *("study", "api", "orchestration", "definitions", "commands", "cli", "__main__", "__init__"),
+    *("errors", "limits", "sources", "scenario", "forecast", "network", "planning", "allocation", "store"),
+    *("report", "study", "api", "orchestration", "definitions", "commands", "cli", "__main__", "__init__"),
 ]
 
 

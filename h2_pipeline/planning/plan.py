@@ -115,3 +115,6 @@ class Plan:
     facilities: pd.DataFrame = field(default_factory=partial(no_rows, FACILITY_COLUMNS))
     # Only where something is made. `source` is `supply` or a plant's name
     production: pd.DataFrame = field(default_factory=partial(no_rows, PRODUCTION_COLUMNS))
+    # Who pays what: `allocation` fills both once the plan has passed its audit
+    pipeline_use: pd.DataFrame = field(default_factory=pd.DataFrame)
+    site_costs: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -5,6 +5,7 @@ import json
 import os
 from dataclasses import asdict, dataclass, fields
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,10 @@ import pandas as pd
 import pyarrow as pa
 
 from h2_pipeline.errors import Fault, Faults, InputError, suggestion
+from h2_pipeline.planning import Plan
 from h2_pipeline.store import disk, upgrades
 from h2_pipeline.store.record import FORMAT_VERSION, Record
-from h2_pipeline.store.tables import TABLES
+from h2_pipeline.store.tables import TABLES, Table, results
 
 _SOLVES = "solves"
 _MANIFEST = "record.json"
@@ -39,11 +41,32 @@ class Entry:
         if first_format and table == "production":
             return upgrades.production_from(self.rows("flows"), self.rows("sites"))
         if table not in self.files:
-            return TABLES[table].schema.empty_table()
+            follows = TABLES[table] in results.ALLOCATED
+            return self._allocated[table] if follows else TABLES[table].schema.empty_table()
         rows = disk.from_parquet(self._content(table))
         return TABLES[table].conformed(
             upgrades.with_produces(rows) if first_format and table == "sites" else rows
         )
+
+    def plan(self) -> Plan:
+        stored = [*results.OF_PLAN, *(table for table in results.ALLOCATED if table.name in self.files)]
+        figures = {
+            field.name: getattr(self.record, field.name) for field in fields(Plan) if field.name in _FIELDS
+        }
+        plan = Plan(**figures, **{table.name: self._frame(table) for table in stored})
+        if plan.site_costs.empty:
+            return upgrades.with_allocation(plan, self.record.settings, self._frame(results.SITE_RATES))
+        return plan
+
+    @cached_property
+    def _allocated(self) -> dict[str, pa.Table]:
+        plan, name = self.plan(), self.record.scenario
+        return {
+            one.name: one.to_arrow(getattr(plan, one.name).assign(scenario=name)) for one in results.ALLOCATED
+        }
+
+    def _frame(self, table: Table) -> pd.DataFrame:
+        return table.to_frame(self.rows(table.name)).drop(columns="scenario")
 
     def check_quickly(self, committed_ns: int) -> None:
         """Read only the files that have another size, or were written after the manifest."""

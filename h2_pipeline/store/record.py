@@ -102,7 +102,8 @@ def result_frames(problem: Problem, plan: Plan, assumptions: pd.DataFrame) -> di
     routes = {"pipeline": network.pipe_routes, "truck": network.truck_routes}
     ends = ["origin", "destination", "length_km"]
     rates = [_by_row(rate, "value").assign(rate=name) for name, rate in network.given_rates().items()]
-    return {table.name: getattr(plan, table.name) for table in results.OF_PLAN} | {
+    of_plan = results.OF_PLAN if plan.site_costs.empty else results.OF_PLAN + results.ALLOCATED
+    return {table.name: getattr(plan, table.name) for table in of_plan} | {
         "routes": pd.concat([of_kind[ends].assign(kind=kind) for kind, of_kind in routes.items()]),
         "supply": _by_row(network.capacity_kg, "capacity_kg"),
         "site_rates": pd.concat(rates),

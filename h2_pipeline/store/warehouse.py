@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -59,15 +59,7 @@ class Warehouse:
         return TABLES[table].to_frame(archive.find(self.folder, solve_id).rows(table))
 
     def read_plan(self, solve_id: str) -> Plan:
-        entry = archive.find(self.folder, solve_id)
-        return Plan(
-            **{
-                name: TABLES[name].to_frame(entry.rows(name)).drop(columns="scenario")
-                if name in RESULT_TABLES
-                else getattr(entry.record, name)
-                for name in (field.name for field in fields(Plan))
-            }
-        )
+        return archive.find(self.folder, solve_id).plan()
 
     def save_table(self, name: str, frame: pd.DataFrame, part: str = "") -> None:
         """Replace one part of a table that is not a solve's. The DuckDB table is all its parts together."""

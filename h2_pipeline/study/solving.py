@@ -28,10 +28,13 @@ class Solved:
     record: Record | None = None  # where the plan was read from, if it was not solved anew
 
     def audited_plan(self) -> Plan:
+        """With the tables of who pays what."""
+        from h2_pipeline.allocation import allocated  # imports scipy
+
         if self.violations:
             name = self.prepared.scenario.name
             raise AuditError("\n".join([f"the plan for {name} failed its audit:", *self.violations[:20]]))
-        return self.plan
+        return allocated(self.prepared.problem, self.plan) if self.plan.site_costs.empty else self.plan
 
 
 def solve_prepared(

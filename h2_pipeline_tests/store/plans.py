@@ -10,6 +10,7 @@ from functools import cache
 import duckdb
 import pandas as pd
 
+from h2_pipeline.allocation import allocated
 from h2_pipeline.network import Network
 from h2_pipeline.planning import Plan, Problem
 from h2_pipeline.scenario import read_scenario
@@ -84,7 +85,8 @@ def _parts():
     }
     frames = {name: frame(name, rows) for name, rows in tables.items()}
     frames["pipelines"] = frames["pipelines"].astype({"start_year": "Int64", "open_year": "Int64"})
-    return problem(), Plan("optimal", 2.0, 1.998, 0.001, 12000.0, 1000.0, 0.25, 0.5, **frames)
+    written = Plan("optimal", 2.0, 1.998, 0.001, 12000.0, 1000.0, 0.25, 0.5, **frames)
+    return problem(), allocated(problem(), written)
 
 
 def plan(**changes):

@@ -129,6 +129,9 @@ def test_a_record_of_format_1_opens(warehouse):
     assert all(TABLES[name].problems(warehouse.read(record.solve_id, name)) == [] for name in RESULT_TABLES)
     assert publish(warehouse).notes == ()
     assert query(warehouse, "SELECT sum(usd_per_kg) FROM cost_per_kg") == [(pytest.approx(2.0),)]
+    assert query(warehouse, "SELECT sum(present_value_usd) FROM site_costs") == [(pytest.approx(12000),)]
+    full = "SELECT utilisation FROM pipeline_use WHERE origin = 'Plant' AND year = 2031"
+    assert query(warehouse, full) == [(1030 / 5000,)]
 
 
 def test_a_record_of_format_1_gets_its_production_from_its_flows_and_differs_in_nothing_new(warehouse):

@@ -149,6 +149,51 @@ PRODUCTION = Table(
     ),
     key=("scenario", "year", "site", "source"),
 )
+PIPELINE_USE = Table(
+    "pipeline_use",
+    "How full each route's pipelines are in each year of service, and the tariff that repays them.",
+    (
+        SCENARIO,
+        *_ENDS,
+        YEAR,
+        Column("capacity_kg", "DOUBLE", "Most that the route's lines in service can carry in the year, kg."),
+        Column("carried_kg", "DOUBLE", "Hydrogen that enters them, both ways together, kg."),
+        Column("utilisation", "DOUBLE", "The second as a share of the first."),
+        Column(
+            "tariff_usd_per_kg",
+            "DOUBLE",
+            "The charge, the same in every year, that repays the route's capital less salvage and its "
+            "maintenance, $/kg carried. Empty if it never carries any.",
+            nullable=True,
+        ),
+    ),
+    key=("scenario", "origin", "destination", "year"),
+)
+SITE_COSTS = Table(
+    "site_costs",
+    "Each demand site's part of the plan's cost and CO2. The sites add up to the totals.",
+    (
+        SCENARIO,
+        _DEMAND_SITE,
+        Column("present_value_usd", "DOUBLE", "Its part of all costs, penalties and credits, $."),
+        Column(
+            "lcoh_usd_per_kg", "DOUBLE", "That over `levelized_kg`; empty if it gets none.", nullable=True
+        ),
+        Column("co2_kg_per_kg", "DOUBLE", "`co2_kg` over `delivered_kg`; likewise.", nullable=True),
+        Column("levelized_kg", "DOUBLE", "Its demand met, discounted as for the plan's LCOH, kg."),
+        Column("delivered_kg", "DOUBLE", "The same, not discounted, kg."),
+        Column("co2_kg", "DOUBLE", "Its part of the CO2 of all years, kg."),
+        Column(
+            "imbalance_usd", "DOUBLE", "Of the present value: the penalty on its shortage and surplus, $."
+        ),
+        Column(
+            "common_usd",
+            "DOUBLE",
+            "Of the present value: its share of idle assets, and of buyers' hydrogen less their payments, $.",
+        ),
+    ),
+    key=("scenario", "site"),
+)
 ROUTES = Table(
     "routes",
     "The candidate routes that the plan chose among.",
@@ -208,4 +253,5 @@ RECEIPTS = Table(
 )
 
 OF_PLAN = (FLOWS, PIPELINES, FLEET, COSTS, BALANCES, SITES, OFFTAKE, UNMET, FACILITIES, PRODUCTION)
-TABLES = (*OF_PLAN, ROUTES, SUPPLY, SITE_RATES, ASSUMPTIONS, RECEIPTS)
+ALLOCATED = (PIPELINE_USE, SITE_COSTS)  # follow from those of the plan
+TABLES = (*OF_PLAN, *ALLOCATED, ROUTES, SUPPLY, SITE_RATES, ASSUMPTIONS, RECEIPTS)
