@@ -41,7 +41,7 @@ def load_scenario(
     if isinstance(scenario, Mapping):
         # Outside a project, `extends` and `from_data` mean what a new project would hold.
         data_raw = data_raw if data_raw.is_dir() else TEMPLATE / "data_raw"
-        read = read_scenario(data_raw / "scenarios" / "dict", overrides, keys=scenario, frames=frames)
+        read = read_scenario(data_raw / "scenarios" / "dict", overrides, keys=_plain(scenario), frames=frames)
     else:
         path = _scenario_file(scenario).absolute()
         data_raw = next((folder for folder in path.parents if folder.name == "data_raw"), data_raw)
@@ -50,6 +50,11 @@ def load_scenario(
     prepared = prepare_draft(Draft(read, raw.hashes_of(read.files)), raw)
     for row in receipts(prepared).query("item == 'warning'").itertuples():
         warnings.warn(f"{row.file}: {row.text}", stacklevel=2)
+    for side in () if isinstance(scenario, Mapping) else frames:
+        if (factor := getattr(read.settings, side).factor) not in (None, 1):
+            warnings.warn(
+                f"the scenario's factor of {factor:g} multiplies the {side} DataFrame", stacklevel=2
+            )
     return prepared
 
 
@@ -60,6 +65,15 @@ def solve(scenario: Prepared | str | Path, *, constraints: Callable[[Any], Any] 
     """
     prepared = scenario if isinstance(scenario, Prepared) else load_scenario(scenario)
     return solve_prepared(prepared, rule=constraints).audited_plan()
+
+
+def _plain(keys: Mapping[str, Any], depth: int = 3) -> dict[str, Any]:
+    """With paths as text, down to the deepest key that names a file."""
+    paths = {key: str(value) for key, value in keys.items() if isinstance(value, Path)}
+    below = {
+        key: _plain(value, depth - 1) for key, value in keys.items() if depth and isinstance(value, dict)
+    }
+    return {**keys, **paths, **below}
 
 
 def _scenario_file(scenario: str | Path) -> Path:

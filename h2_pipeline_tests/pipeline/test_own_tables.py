@@ -74,7 +74,7 @@ def test_other_files_take_their_keys_as_a_mapping(project):
     links = {"file": "links.csv", "unit": "miles", "skip_incomplete": True}
     links["columns"] = {"origin": "a", "destination": "b", "pipe_km": "far"}
     keys = {"network": "trunk", "trunk": {"corridors": links}}
-    keys["demand"] = {"extra_file": {"file": "more.csv", "unit": "t/day"}}
+    keys["demand"] = {"extra_file": {"file": Path("more.csv"), "unit": "t/day"}}
     loaded = h2.load_scenario(KEYS | keys, supply=SUPPLY, demand=DEMAND)
     assert loaded.problem.network.demand_kg.loc["Waco", 2030] == 5 * 365_000
     assert loaded.problem.network.pipe_routes["length_km"].tolist() == [pytest.approx(321.8688)]
@@ -101,13 +101,18 @@ def test_frames_and_a_dict_give_the_plan_of_the_same_files(project, tmp_path, mo
 def test_a_faulty_frame_or_dict_is_refused_like_a_file():
     with pytest.raises(h2.InputError, match=r"the demand DataFrame: row 1: Demand \(t/day\) is empty"):
         h2.load_scenario(KEYS, supply=SUPPLY, demand=DEMAND.assign(**{"Demand (t/day)": pd.NA}))
+    with pytest.raises(h2.InputError, match="the demand DataFrame: is empty"):
+        h2.load_scenario(KEYS, supply=SUPPLY, demand=pd.DataFrame())
     with pytest.raises(h2.InputError, match="expected a DataFrame; found str"):
         h2.load_scenario(KEYS, supply="supply.csv")
     with pytest.raises(h2.InputError, match="frist_year: unknown key; did you mean 'first_year'"):
         h2.load_scenario(KEYS | {"frist_year": 2030})
 
 
-def test_a_slip_of_unit_warns():
+def test_a_slip_of_unit_warns(project):
+    write_scenario(project, "ammonia", "extends: sectors\ndemand: {factor: 0.178}")
+    with pytest.warns(UserWarning, match="factor of 0.178 multiplies the demand DataFrame"):
+        h2.load_scenario("ammonia", demand=DEMAND)
     with pytest.warns(UserWarning, match=r"co2_usd_per_kg is 190; is that in \$ per tonne"):
         h2.load_scenario("sectors", {"penalties.co2_usd_per_kg": 190})
 

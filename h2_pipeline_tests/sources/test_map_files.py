@@ -1,7 +1,9 @@
 import json
 import shutil
+import sqlite3
 import struct
 import sys
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -68,6 +70,16 @@ def test_a_shapefile_may_be_zipped_and_all_its_parts_are_on_record(layer, tmp_pa
     assert {".shp", ".dbf", ".prj"} <= {part.suffix for part in file.receipt.files}
     file.path.with_suffix(".dbf").unlink()
     assert "without its .dbf file" in refusal(demand, file.path)
+
+
+def test_a_view_in_a_geopackage_is_not_run(layer):
+    file = layer("sites.gpkg")
+    with closing(sqlite3.connect(file)) as database:
+        database.executescript(
+            "CREATE VIEW demand AS SELECT fid, 'X' AS name, 1 AS lat, 1 AS lon, 1 AS demand_kg FROM sites;"
+            "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('demand', 'attributes')"
+        )
+    assert demand(file) == WACO
 
 
 def test_without_the_extra_the_message_names_it(layer, monkeypatch, refusal):

@@ -200,6 +200,10 @@ LAYOUTS = {
         f"{SITE}sector,year,demand_kg\n{PLACE}bus,2030,1\n{PLACE},2034,3",
         {"A": [1, 3]},
     ),
+    "a sector in two spellings": (
+        f"{SITE}sector,year,demand_kg\n{PLACE}bus,2030,1\n{PLACE}Bus.,2034,3",
+        {"A": [1, 3]},
+    ),
     "dates for years": (f"{SITE}Date,demand_kg\n{PLACE}2030-01-01,1\n{PLACE}2034-01-01,3", {"A": [1, 3]}),
     "dates that change nothing": (
         f"{SITE}demand_kg,Date,Updated\n{PLACE}1,13-01-2023,2031-01-01",

@@ -1,5 +1,7 @@
 """Which rows of one site are separate series, to be added up, and which repeat or contradict each other."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -54,8 +56,12 @@ def _is_total(text: str) -> bool:
     return not _TOTALS.isdisjoint(words(text)[:1] + words(text)[-1:])
 
 
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
 def _cells(table: PlannersTable, entries: pd.DataFrame, position: int) -> pd.Series:
-    texts = np.array([text.casefold() for text in table.text(position)], dtype=object)
+    texts = np.array([_folded(text) for text in table.text(position)], dtype=object)
     return pd.Series(texts[entries["at"]], index=entries.index, dtype=object)
 
 
@@ -135,7 +141,7 @@ def _refuse_totals(table: PlannersTable, entries: pd.DataFrame) -> None:
     for position in table.roles["sector"]:
         values, label = table.values(position), table.labels[position]
         totals = [value for value in values if _is_total(value)]
-        is_total = _cells(table, entries, position).isin([total.casefold() for total in totals])
+        is_total = _cells(table, entries, position).isin([_folded(total) for total in totals])
         if totals and (is_total.groupby(entries["site"]).nunique() > 1).any():
             cause = f"{shown(totals[0])} under {shown(label)} would be added to its own parts"
             table.ask(cause, "To read the parts", where={label: [v for v in values if v not in totals]})

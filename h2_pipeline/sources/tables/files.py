@@ -107,6 +107,8 @@ def _json_sheet(path: Path, text: str) -> Sheet:
 def frame_sheet(path: Path, frame: pd.DataFrame) -> Sheet:
     """An index that says more than the order of the rows is read as columns."""
     refuse_cells_past_limit(path, frame.size)
+    if frame.empty:
+        raise InputError(Fault(path, "", "is empty"))
     names = [name for name in frame.index.names if name not in frame.columns]
     if any(names) or (names and not pd.api.types.is_integer_dtype(frame.index)):
         frame = frame.reset_index(allow_duplicates=True)

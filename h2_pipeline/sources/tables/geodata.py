@@ -3,9 +3,11 @@
 import io
 import json
 import re
+import sqlite3
 import struct
 import warnings
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -98,6 +100,8 @@ def _layers(path: Path, content: bytes) -> list[Sheet]:
     found, cells = [], 0
     with warnings.catch_warnings(action="ignore"):  # GDAL remarks on the name of a file in memory
         names = [str(name) for name, _ in pyogrio.list_layers(content)]
+        if content.startswith(_GEOPACKAGE):
+            names = sorted(_stored_tables(path).intersection(names), key=names.index)
         for name in names:
             info = pyogrio.read_info(content, layer=name, force_feature_count=True)
             cells += info["features"] * (len(info["fields"]) + 1)
@@ -110,6 +114,12 @@ def _layers(path: Path, content: bytes) -> list[Sheet]:
             sheet = record_sheet(path, labels, list(zip(*columns, strict=True)))
             found.append(replace(sheet, name=name * (len(names) > 1), title=name))
     return found
+
+
+def _stored_tables(path: Path) -> set[str]:
+    """A view or a virtual table may be of any size, whatever the size of the file."""
+    with closing(sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)) as database:
+        return {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE rootpage > 0")}
 
 
 def _from_wkb(shape: bytes | None) -> _Shape:
