@@ -25,6 +25,9 @@ _CAUSE_MEANINGS = {
     causes.TERMINAL_NOT_BUILT: "Trucks could bring it from a new terminal, but the plan builds none for it.",
     causes.TERMINAL_FULL: "The terminals that could load it handle all that they can.",
 }
+_UNPROVEN = {
+    causes.CHEAPER_UNSERVED: "It could be delivered. The search stopped early: a better plan may do so."
+}
 
 
 @dataclass(frozen=True)
@@ -113,10 +116,11 @@ def purchases(result: Result) -> pd.DataFrame:
 
 def shortages(result: Result) -> list[dict[str, Any]]:
     """Unmet demand by cause, the largest first."""
+    meanings = _CAUSE_MEANINGS if result.summary.status == "optimal" else _CAUSE_MEANINGS | _UNPROVEN
     found = [
         {
             "cause": cause,
-            "meaning": _CAUSE_MEANINGS.get(str(cause), ""),
+            "meaning": meanings.get(str(cause), ""),
             "kg": rows["shortage_kg"].sum(),
             "years": _runs(sorted(set(rows["year"]))),
             "sites": wording.listing(

@@ -26,11 +26,11 @@ def _stack(result: Result) -> Chart:
     units, links = result.units, costs.by_link(result)
     links = links[links != 0]
     total, whole = result.summary.lcoh_usd_per_kg, f"Cost per {units.base_mass}"
-    parts = costs.components(result)
+    parts = costs.net_parts(result)
     traces = []
     for row, (link, usd, start) in enumerate(zip(links.index, links, links.cumsum() - links, strict=True)):
-        own = parts[parts["component"].map(costs.link_of) == link]
-        hover = "; ".join(f"{part.label} {units.price(part.usd_per_kg)}" for part in own.itertuples())
+        own = {name: part for name, part in parts.items() if part and costs.link_of(name) == link}
+        hover = "; ".join(f"{costs.label_of(name)} {units.price(part)}" for name, part in own.items())
         bar = charts.bars(link, [row], [usd * units.price_scale], costs.LINK_STYLES[link], [hover])
         traces.append(bar | {"base": charts.numbers([start * units.price_scale])})
     traces.append(charts.bars(whole, [len(links)], [total * units.price_scale], costs.TOTAL_STYLE, [whole]))
@@ -43,7 +43,7 @@ def _stack(result: Result) -> Chart:
         showlegend=False,
         **charts.row_values(map(units.price, [*links, total])),
     )
-    note = "Each link has its capital in full; the life left in it at the end is among the credits."
+    note = "Each link's capital is net of the life left in it at the end." * result.settings["salvage"]
     scope = facilities.scope(result)
     return Chart(
         f"{whole}, {'from plant to pump' if scope.making and scope.stations else 'link by link'}",

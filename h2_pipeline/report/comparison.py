@@ -120,7 +120,8 @@ def _cost_per_kg(results: Sequence[Result]) -> Chart:
     figure = charts.figure(
         traces, x, y, max(charts.rows_height(len(results), 150 if is_chain else 110), 300), **values
     )
-    return Chart(title, "Money paid, less credits, plus penalties.", figure)
+    paid = "Each link net of the life left in it" if is_chain else "Money paid"
+    return Chart(title, f"{paid}, less credits, plus penalties.", figure)
 
 
 def _period_shares(results: Sequence[Result], styles: Styles) -> Chart:

@@ -6,6 +6,7 @@ from h2_pipeline.planning import PENALTY_COMPONENTS
 from h2_pipeline.report import palette, wording
 from h2_pipeline.report.palette import Style
 from h2_pipeline.report.results import Result
+from h2_pipeline.report.salvage import salvage_per_kg
 
 PAID, CREDITS, PENALTIES = "Money paid", "Credits", "Penalties"
 GROUP_STYLES = {
@@ -94,11 +95,14 @@ def by_group(result: Result, column: str = "usd_per_kg") -> pd.Series:
     return rows[column].groupby(rows["component"].map(group_of)).sum().reindex(GROUP_STYLES, fill_value=0.0)
 
 
+def net_parts(result: Result) -> pd.Series:
+    """$/kg by component, with each kind of capital net of its own salvage."""
+    usd = result["cost_per_kg"].set_index("component")["usd_per_kg"].drop("salvage")
+    return usd.add(pd.Series(salvage_per_kg(result), dtype=float), fill_value=0.0)
+
+
 def by_link(result: Result) -> pd.Series:
-    rows = result["cost_per_kg"]
-    return (
-        rows["usd_per_kg"].groupby(rows["component"].map(link_of)).sum().reindex(LINK_STYLES, fill_value=0.0)
-    )
+    return net_parts(result).groupby(link_of).sum().reindex(LINK_STYLES, fill_value=0.0)
 
 
 def yearly_usd(result: Result) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from h2_pipeline.report.chain_charts import chain_charts, source_columns
 from h2_pipeline.report.charts import Chart, Json
 from h2_pipeline.report.palette import Style
 from h2_pipeline.report.results import Result
-from h2_pipeline.scenario import PIPELINE, by_year
+from h2_pipeline.scenario import PIPELINE
 from h2_pipeline.store.views import ON_SITE
 
 Styles = dict[str, Style]
@@ -168,12 +168,10 @@ def _timeline(result: Result) -> Chart:
         if len(rows := np.flatnonzero(applies & (last >= first))):
             hover = [f"{names[row]}: {stage.lower()}, {wording.span(first[row], last[row])}" for row in rows]
             trace = charts.bars(stage, rows, (last - first + 1)[rows], _STAGES[stage], hover)
-            traces.append(trace | {"base": charts.numbers(first[rows] - 0.5)})
+            traces.append(trace | {"base": charts.numbers(first[rows] - 0.5), "width": 0.65})
     x, y = charts.year_axis(result.years, showgrid=True), charts.row_axis(names.tolist())
     extents = charts.row_values(works["extent"])
-    figure = charts.figure(
-        traces, x, y, charts.rows_height(len(works)), barmode="overlay", bargap=0.35, **extents
-    )
+    figure = charts.figure(traces, x, y, charts.rows_height(len(works)), barmode="overlay", **extents)
     return Chart(title, "Each is paid for in the year that it is started.", figure)
 
 
@@ -228,7 +226,6 @@ def _emissions(result: Result, styles: Styles, sources: Styles) -> Chart:
     )
     y = charts.axis(f"{_CO2} ({unit.name} a year)")
     if (cap := result.settings.get("co2_cap_kg")) is not None:
-        cap = {int(year): kg for year, kg in cap.items()} if isinstance(cap, dict) else cap
         line = {
             "type": "scatter",
             "mode": "lines",
@@ -236,7 +233,11 @@ def _emissions(result: Result, styles: Styles, sources: Styles) -> Chart:
             "line": {"color": palette.ALERT, "dash": "dot"},
         }
         traces.append(
-            line | {"x": result.years, "y": charts.numbers(by_year(cap, np.array(result.years)) / unit.size)}
+            line
+            | {
+                "x": result.years,
+                "y": charts.numbers(result.in_years(cap, np.array(result.years)) / unit.size),
+            }
         )
         y["range"] = [
             0,

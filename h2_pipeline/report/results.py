@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from h2_pipeline.errors import Fault, InputError, suggestion
 from h2_pipeline.report.units import DOLLARS_AND_KG, Units, read_units
+from h2_pipeline.scenario import by_year
 from h2_pipeline.store import RESULT_TABLES, TABLES, VIEWS
 
 _SCENARIO_VIEWS = [name for name, view in VIEWS.items() if view.columns[0].name == "scenario"]
@@ -49,6 +51,12 @@ class Result:
     @property
     def yearly_co2_kg(self) -> pd.Series:
         return self.yearly("flows", "co2_kg") + self.yearly("production", "co2_kg")
+
+    @staticmethod
+    def in_years(setting: Any, years: Sequence[int] | np.ndarray) -> np.ndarray:
+        """A number or a `{year: value}` map of `settings`, whose years JSON has made text."""
+        is_map = isinstance(setting, dict)
+        return by_year({int(year): value for year, value in setting.items()} if is_map else setting, years)
 
     def yearly(self, table: str, column: str) -> pd.Series:
         """The column's total in every year of the plan."""

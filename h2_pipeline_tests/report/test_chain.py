@@ -7,10 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from h2_pipeline.planning import COST_COMPONENTS
+from h2_pipeline.planning import COST_COMPONENTS, solve_problem
 from h2_pipeline.planning.causes import CAUSES
 from h2_pipeline.report import answer, costs, palette
 from h2_pipeline.report.pictures import solve_pictures
+from h2_pipeline.report.results import read_results
+from h2_pipeline.report.salvage import salvage_per_kg
 from h2_pipeline.store import Provenance, Warehouse
 from h2_pipeline_tests.audit import chain
 from h2_pipeline_tests.report.pages import chart, figure, opened, report_of, table, text, traces
@@ -77,11 +79,35 @@ def test_the_stack_runs_from_plant_to_pump_and_ends_at_the_cost_per_kg(page):
     *links, total = chart(plan, "stack")["data"]
     lengths = {link["name"]: link["x"][0] for link in links}
     assert list(lengths)[:5] == ["Making", "Compressing, liquefying", "Pipelines", "Trucks", "Stations"]
-    assert lengths["Making"] == pytest.approx((1.1e6 + 2e6 + 0.8 * (8.8e5 + 1e5)) / LEVELIZED_KG)
+    assert lengths["Making"] == pytest.approx((1.1e6 + 2e6 / 1.8 + 0.8 * (8.8e5 + 1e5)) / LEVELIZED_KG)
     assert lengths["Stations"] == pytest.approx((1.075e6 + 0.8 * 2.35e6) / LEVELIZED_KG)
     ends = [link["base"][0] + link["x"][0] for link in links]
     assert [0, *ends] == pytest.approx([*(link["base"][0] for link in links), total["x"][0]], rel=1e-5)
     assert total["x"][0] == pytest.approx(chain.plan().lcoh_usd_per_kg)
+
+
+def test_the_links_of_a_solved_plan_share_all_of_its_salvage(warehouse):
+    sizes = {"small": {"capex_usd": {2030: 1e6, 2031: 5e5}, "lifetime_years": 9}}
+    terminal = {"lifetime_years": 5, "existing": []}
+    keys = {"plants.reformer.sizes": sizes, "trucks.liquid_truck.terminal": terminal, "co2_cap_kg": None}
+    lines = {"existing": [], "construction_years": 1, "required": [{"from": "Port", "to": "City"}]}
+    problem = chain.problem(keys | {"pipeline": lines, "trucks.liquid_truck.lifetime_years": 3})
+    plan = solve_problem(problem)
+    warehouse.commit(problem, plan, Provenance("own", "", "f1", {}, None, 1.0), plans.ASSUMPTIONS)
+    plans.publish(warehouse, own="f1")
+    with warehouse.connect() as database:
+        (result,) = read_results(database, ["own"])
+    assert [name for name, usd in salvage_per_kg(result).items() if usd < 0] == [
+        f"{kind}_capital" for kind in ("pipeline", "plant", "terminal", "truck")
+    ]
+    assert costs.by_link(result).sum() == pytest.approx(plan.lcoh_usd_per_kg)
+
+
+def test_a_plan_that_stopped_early_does_not_claim_that_a_shortage_is_cheaper(stored):
+    with stored.connect() as database:
+        (result,) = read_results(database, ["chain"])
+    result.tables["unmet"] = result["unmet"].assign(cause="cheaper left unserved")
+    assert "The search stopped early" in answer.shortages(result)[0]["meaning"]
 
 
 def test_production_its_co2_and_what_is_used_where_it_is_made(page):
