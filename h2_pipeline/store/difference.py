@@ -148,18 +148,16 @@ def _as_written(series: dict[int, float]) -> float | dict[int, float]:
 def _comparable(a: dict[KeyPath, Any], b: dict[KeyPath, Any]) -> list[dict[str, Any]]:
     """With dotted keys. One that a release added is no difference from its absence while it is left unset."""
     return [
-        {
-            ".".join(key): value
-            for key, value in own.items()
-            if key in other or value or not _zero_unless_given(key)
-        }
+        {".".join(key): value for key, value in own.items() if key in other or not _is_default(key, value)}
         for own, other in ((a, b), (b, a))
     ]
 
 
-def _zero_unless_given(key: KeyPath) -> bool:
+def _is_default(key: KeyPath, value: Any) -> bool:
     field = shape_at(key[:-1]).keys.get(key[-1])
-    return field is not None and field.get_default(call_default_factory=True) in (0, {}, ())
+    return field is not None and field.get_default(call_default_factory=True) == (
+        () if value == [] else value
+    )
 
 
 def _flattened(settings: Mapping[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
