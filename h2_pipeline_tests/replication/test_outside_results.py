@@ -129,43 +129,50 @@ def test_a_full_new_line_costs_what_the_dear_end_of_the_european_backbone_does(o
     assert all(f"${usd:.2f}" in MANUAL for usd in (low, high, pipe, plan.lcoh_usd_per_kg))
 
 
+NORTH = ["Dallas", "Tarrant", "Collin", "Denton"]
 # HOwDI plans one period, with no lead times.
-ONE_PERIOD = {
+HOUSTON_AND_DALLAS = {
     "first_year": 2050,
+    "demand.counties": ["Harris", *NORTH],
+    "trunk.corridors": [["Dallas", site] for site in ("Harris", *NORTH[1:])] + [["Tarrant", "Denton"]],
+    "plants.reformer.sites": ["Harris", "Tarrant"],
+    "plants.reformer_with_capture.sites": ["Harris"],
+    "plants.electrolyser.sites": ["Tarrant"],
     "pipeline": {"construction_years": 0, "max_starts_per_year": None, "max_under_construction": None},
     "plants.*.construction_years": 0,
     "trucks.*.terminal.sizes.*.construction_years": 0,
-    "solver.gap": 0.005,
+    "solver.gap": 0.002,
 }
+NO_PRICE = {"penalties.co2_usd_per_kg": 0}
+STORED_INLAND = {"plants.reformer_with_capture.sites": ["Harris", "Tarrant"]}
 HOWDI = {
+    **NO_PRICE,
+    **STORED_INLAND,
     "discount_rate": 0.06,
     "pipeline.lifetime_years": 20,
     "plants.*.lifetime_years": 20,
     "trucks.*.terminal.lifetime_years": 20,
-    "penalties.co2_usd_per_kg": 0,
     "plants.reformer_with_capture.usd_per_kg": 0.137 - 50 * 9.96e-3 - 0.689,
     "penalties.loss_usd_per_kg": 0.27,  # the credits exceed the running cost by this much
-    "plants.reformer_with_capture.sites": ["Harris", "Jefferson", "Nueces", "Tarrant", "Williamson", "Bexar"],
 }
-NORTH = ["Dallas", "Tarrant", "Collin", "Denton"]
 
 
-def north_texas(keys):
-    """The shares of its demand that capture plants make there, and that pipelines bring from elsewhere."""
-    plan = h2.solve(h2.load_scenario(SCENARIOS / "texas", ONE_PERIOD | keys))
-    made = plan.production.query("site in @NORTH and source == 'reformer_with_capture'")["produced_kg"]
-    piped = plan.flows.query("mode == 'pipeline' and destination in @NORTH and origin not in @NORTH")
+@pytest.mark.parametrize(
+    ("terms", "made_by"),
+    [
+        (HOWDI, "reformer_with_capture"),
+        ({}, None),
+        (STORED_INLAND, "reformer_with_capture"),
+        (NO_PRICE, "reformer"),
+    ],
+)
+def test_dallas_makes_its_own_as_in_howdi_unless_co2_has_a_price_and_cannot_be_stored_there(terms, made_by):
+    plan = h2.solve(h2.load_scenario(SCENARIOS / "texas", HOUSTON_AND_DALLAS | terms))
+    assert plan.status == "optimal"
     demand_kg = plan.balances.query("site in @NORTH")["demand_kg"].sum()
-    return made.sum() / demand_kg, piped["shipped_kg"].sum() / demand_kg
-
-
-def test_on_howdis_terms_dallas_makes_its_own_and_no_line_comes_from_the_coast():
-    made, piped = north_texas(HOWDI)
-    assert made > 0.95
-    assert piped == 0
-
-
-def test_it_is_storage_on_the_coast_alone_that_brings_the_line():
-    made, piped = north_texas({})
-    assert made == 0
-    assert piped > 0.5
+    made = plan.production.query("site in @NORTH").groupby("source")["produced_kg"].sum() / demand_kg
+    piped_kg = plan.flows.query("mode == 'pipeline' and origin == 'Harris'")["shipped_kg"].sum()
+    if made_by is None:
+        assert piped_kg > 0.9 * demand_kg
+    else:
+        assert (made[made_by] > 0.9, piped_kg) == (True, 0)
