@@ -34,6 +34,7 @@ plants:
     lifetime_years: 1
     construction_years: 0
 """
+SHIPPED = CASES.parents[1] / "data_raw" / "scenarios"
 RESIZED = {"trucks.liquid_truck.terminal": {"sizes": {"large": {}}, "existing": []}}
 
 
@@ -106,6 +107,15 @@ def test_a_unit_that_would_open_too_late_is_left_out_of_a_held_schedule():
 def test_a_schedule_whose_units_do_not_fit_says_why(keys, cause):
     with pytest.raises(NoAnswerError, match=cause):
         held(keys)
+
+
+def test_industry_keeps_its_own_supply_and_needs_no_station():
+    cars, both = (h2.load_scenario(SHIPPED / name).problem.network for name in ("texas", "texas_industry"))
+    industry_kg = both.demand_kg.sub(cars.demand_kg, fill_value=0)
+    added_kg = both.capacity_kg.sub(cars.capacity_kg, fill_value=0).reindex_like(industry_kg).fillna(0)
+    assert added_kg.to_numpy() == approx(industry_kg.to_numpy(), abs=1)
+    assert industry_kg.sum().to_numpy() == approx(1.44e9, rel=0.005)
+    assert (both.demand_kg * both.station_share).sum().to_numpy() == approx(cars.demand_kg.sum().to_numpy())
 
 
 def test_an_older_project_adopts_the_catalogue_by_the_manuals_step(tmp_path):

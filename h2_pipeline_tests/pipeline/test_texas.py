@@ -18,7 +18,7 @@ def test_a_new_project_solves_the_five_scenarios_and_texas(tmp_path):
     project = create_project(tmp_path / "texas")
     # The whole study takes a minute, and belongs in the benchmark.
     edit(
-        project.data_raw / "scenarios" / "texas" / "scenario.yaml", "\nsolver:", "\nlast_year: 2028\nsolver:"
+        project.data_raw / "scenarios" / "texas" / "scenario.yaml", "\nsolver:", "\nlast_year: 2026\nsolver:"
     )
     printed = cli(project, "run").stdout
 
