@@ -33,7 +33,9 @@ def typed(script, folder):
 
 @pytest.mark.slow
 def test_the_tutorial_runs(tmp_path):
-    assert "pipeline.capex_usd_per_km" in typed(blocks("tutorial.md", "sh"), tmp_path)
+    printed = typed(blocks("tutorial.md", "sh"), tmp_path)
+    assert "pipeline.capex_usd_per_km" in printed
+    assert blocks("tutorial.md", "text") in printed
 
     project = Project(tmp_path / "study")
     lcoh = dict(query(project, "SELECT scenario, lcoh_usd_per_kg FROM summary"))

@@ -44,6 +44,8 @@ def test_an_input_gives_its_expected_reading(name):
             h2.load_scenario(name)
         assert [word for word in expected["refused"] if word not in str(caught.value)] == []
         return
+    if "origins" in expected:
+        assert sorted(set(h2.solve(name).flows["origin"])) == expected.pop("origins")
     read = network(name)
     found = {
         "demand_kg": read.demand_kg.rename(columns=str).stack(),
@@ -134,3 +136,4 @@ def test_check_run_and_the_report_show_the_receipt(project):
         )
     assert "'<b>[red]'" in checked
     assert "&lt;b&gt;[red]" in page
+    assert page.index("per tonne?") < page.index("What to build")

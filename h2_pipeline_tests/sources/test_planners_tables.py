@@ -182,6 +182,10 @@ LAYOUTS = {
     ),
     "steps": (f"{SITE}From,To,demand_kg\n{PLACE}2028,2031,1\n{PLACE}2032,2040,2", {"A": [1, 2]}),
     "ranges of years": (f"{SITE}Period,demand_kg\n{PLACE}2028-2031,1\n{PLACE}2032-2040,2", {"A": [1, 2]}),
+    "a contract": (
+        f"{SITE}Contract start,Contract end,demand_kg\n{PLACE}2028-01-01,2033-12-31,1",
+        {"A": [1, 0]},
+    ),
     "an end year": (f"{SITE}Closure,demand_kg\n{PLACE}2030,1\nB,32,-97,,2", {"A": [1, 0], "B": [2, 2]}),
     "rows that span only the active years": (
         f"{SITE}year,demand_kg,COD\n{PLACE}2033,1,2033\n{PLACE}2035,3,",
@@ -445,6 +449,8 @@ ROUTES = {
     "id,From Node ID,To Node ID,Length [km],Road [km]\nL,A,B,100,120": (100, 120),
     "from,to,Distance (nautical miles)\nA,B,100": (185.2, 185.2),
     "from,to,road_km,area_km2\nA,B,100,9": (math.nan, 100),
+    "from_id,to_id,from_name,to_name,km\n1,2,A,B,100": (100, 100),
+    "Link,Plant,Customer,Miles\n1,A,B,100": (160.9344, 160.9344),
     "from,to,Afstand\nA,B,100 km": (100, 100),
     "source,target,dist_m\nA,B,100000": (100, 100),
     "from,to,road_km,road_miles\nA,B,100,62": (math.nan, 100),
@@ -456,7 +462,7 @@ ROUTES = {
 
 @pytest.mark.parametrize(("content", "expected"), ROUTES.items(), ids=range(len(ROUTES)))
 def test_lengths_are_read_in_any_unit_and_layout(table, content, expected):
-    first = read_routes(table(content, "lengths_file")).iloc[0]
+    first = read_routes(table(content, "lengths_file"), {"A", "B"}).iloc[0]
     assert (first.origin, first.destination) == ("A", "B")
     assert (first.pipe_km, first.road_km) == pytest.approx(expected, nan_ok=True)
 

@@ -26,7 +26,8 @@ _STOP = (
     "shut(_?down)?|off_?line|stop|until|to|through)"
 )
 _PLANNED = (
-    "((planned|expected|estimated|est|target|projected|announced|commercial|production|plant|project)_)*"
+    "((planned|expected|estimated|est|target|projected|announced|commercial|production|plant|project|"
+    "contract|offtake|supply|demand|delivery|operations?|service)_)*"
 )
 
 # A site's own name. The headings after these may name something that several sites share.
@@ -101,13 +102,15 @@ ROLES: dict[str, tuple[str, ...]] = {
     "mode": ("((transport|route|link)_)?(mode|type|kind)",),
     "origin": (
         *("origin", "from"),
-        rf"({_THING}_|{_PLACE}_|city_)?(origin|orig|from|start|source|src|input|begin|von|anfangs?(punkt)?|startpunkt|origen){_END}",
+        rf"({_THING}_|{_PLACE}_|city_|region_)?(origin|orig|upstream|from|start|source|src|input|begin|von|anfangs?(punkt)?|startpunkt|origen){_END}",
         rf"({_THING}|{_PLACE}|city|end)_?[a01i]|[ui]",
+        rf"(supply|production)_({_THING}|{_PLACE})",
     ),
     "destination": (
         *("destination", "to"),
-        rf"({_THING}_|{_PLACE}_|city_)?(destination|dest|dst|to|end|target|sink|nach|ende|endpunkt|ziel|destino){_END}",
+        rf"({_THING}_|{_PLACE}_|city_|region_)?(destination|downstream|dest|dst|to|end|target|sink|nach|ende|endpunkt|ziel|destino){_END}",
         rf"({_THING}|{_PLACE}|city|end)_?[b12j]|[vj]",
+        rf"(demand|delivery)_({_THING}|{_PLACE})",
     ),
 }
 _NOISE = {

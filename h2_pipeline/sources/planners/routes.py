@@ -79,11 +79,19 @@ def _route_table(file: TableFile, sites: Collection[str]) -> PlannersTable:
         return [(end in named or bool(roles.ranked(labels, end))) * (1 + bool(is_standard)) for end in _ENDS]
 
     table = PlannersTable(file, "length", needs, ["routes", "corridors"], _as_pairs)
+
+    def holds_sites(position: int) -> bool:
+        return any(text in sites for text in table.values(position))
+
     for end in _ENDS:
+        table.find(end, holds_sites)
         table.find(end)
+    if not table.roles.keys() & _ENDS and len(pair := list(filter(holds_sites, table.free()))) == 2:
+        for end, position in zip(_ENDS, pair, strict=True):
+            table.take(end, position)
     if lacking := [end for end in _ENDS if end not in table]:
         cause = f"no column {' or '.join(map(repr, lacking))} among {table.header.shown}"
-        likely = sorted(table.free(), key=lambda i: not any(text in sites for text in table.values(i)))
+        likely = sorted(table.free(), key=lambda i: not holds_sites(i))
         guess = dict(zip(lacking, (table.labels[i] for i in likely), strict=False))
         table.stop(cause + file.advice("If these are the ends", columns=guess))
     return table

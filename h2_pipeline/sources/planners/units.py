@@ -57,7 +57,7 @@ _SHORT_FOR = {  # a word that holds several
     r"ttp([ay])": r"kt per \1",  # thousand tonnes
     r"(len|length|dist|distance)(km|mi|miles)": r"\1 \2",
     r"(k?t|mm?t|kg|lb)p([dhya])": r"\1 per \2",
-    r"(kg|nm3)(d|h|day|yr)|(kt)([ay])": r"\1\3 per \2\4",
+    r"(kg|nm3)(d|h|y|day|yr)|(kt)([ay])": r"\1\3 per \2\4",
     r"((?:m{0,2}|[kb])s?cf)p?([dhy])": r"\1 per \2",
     r"scfm": "scf per min",
     r"([kmg]w)(el?)?": lambda m: f"{m[1]}h per h{' electricity' * bool(m[2])}",
