@@ -3,6 +3,7 @@
 import csv
 import io
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -24,7 +25,9 @@ def sql(
     """Query the warehouse, read-only."""
     import duckdb
 
-    with published_project().warehouse.connect() as database:
+    from h2_pipeline.store.reading import connect
+
+    with connect(_published_database()) as database:
         try:
             result = database.execute(query)
             header = [column[0] for column in result.description or ()] if result else []
@@ -69,11 +72,34 @@ def diff(
 def published_project() -> "Project":
     """The project here, with its DuckDB file rebuilt if it is missing and its outdated results marked."""
     from h2_pipeline.study.project import Project
+
+    _published_database()
+    return Project.here()
+
+
+def _published_database() -> Path:
+    from h2_pipeline.store.reading import connect
+    from h2_pipeline.study.last_publication import database_of, standing_publication
+
+    file = database_of(Path.cwd())
+    if standing_publication(Path.cwd()):
+        with connect(file) as database:
+            stale = database.execute("SELECT scenario FROM summary WHERE freshness = 'stale' ORDER BY 1")
+            _show_outdated([name for (name,) in stale.fetchall()])
+    else:
+        _publish()
+    return file
+
+
+def _publish() -> None:
+    from h2_pipeline.study.project import Project
     from h2_pipeline.study.publishing import publish
+    from h2_pipeline.study.survey import Survey
 
     project = Project.here()
+    survey = Survey(project)
     try:
-        published = publish(project)
+        published = publish(project, survey)
         show_notes(published.notes)
         is_marked = published.state != "pending"
     except OSError as error:
@@ -81,18 +107,11 @@ def published_project() -> "Project":
             raise
         show_notes([f"the warehouse is read as it was last published; it cannot be updated: {error}"])
         is_marked = False
-    show_notes(_outdated_results(project, is_marked=is_marked))
-    return project
-
-
-def _outdated_results(project: "Project", *, is_marked: bool) -> list[str]:
-    """Where the marks in the warehouse could not be updated, every result is held against its inputs."""
-    from h2_pipeline.study.survey import Survey
-
+    # Where the marks in the warehouse could not be updated, every result is held against its inputs.
     with project.warehouse.connect() as database:
         query = "SELECT scenario, solve_id FROM summary WHERE freshness = 'stale' OR NOT ? ORDER BY 1"
         suspects = database.execute(query, [is_marked]).fetchall()
-    survey, outdated = Survey(project), []
+    outdated = []
     faults: list[Fault] = []
     for name, solve_id in suspects:
         outcome = survey.outcome(name)
@@ -101,8 +120,13 @@ def _outdated_results(project: "Project", *, is_marked: bool) -> list[str]:
         elif not is_marked and outcome.fingerprint == project.warehouse.record(solve_id).fingerprint:
             continue
         outdated.append(name)
-    notes = [f"the inputs of {', '.join(outdated)} have changed since the last run."] if outdated else []
-    return notes + [f"`h2-pipeline check` lists their faults. The first: {fault}" for fault in faults[:1]]
+    _show_outdated(outdated)
+    show_notes(f"`h2-pipeline check` lists their faults. The first: {fault}" for fault in faults[:1])
+
+
+def _show_outdated(names: list[str]) -> None:
+    if names:
+        show_notes([f"the inputs of {', '.join(names)} have changed since the last run."])
 
 
 def _solve_named(project: "Project", name: str) -> "Record":

@@ -22,7 +22,6 @@ def replicate(
 
     Solves S1 to S5 and their published, printed and fitted variants, unless they are solved already.
     """
-    from h2_pipeline.orchestration.compute import compute_config
     from h2_pipeline.orchestration.launch import run_job
     from h2_pipeline.study.project import Project
     from h2_pipeline.study.replication import ready_scenarios
@@ -30,7 +29,7 @@ def replicate(
     project = Project.here()
     names = list(ready_scenarios(project))
     bring_up_to_date(project, names, force=force, workers=workers, scheduler=scheduler, summary=False)
-    rows = run_job(project, "replicate", run_config=compute_config(scheduler)).output_for_node("replication")
+    rows = run_job(project, "replicate").output_for_node("replication")
     if reasons:
         _show_reasons(rows)
     _show_verdicts(rows)

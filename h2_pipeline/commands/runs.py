@@ -96,7 +96,7 @@ def bring_up_to_date(
         show_failure(f"{name}: {error if isinstance(error, RunError | OSError) else repr(error)}")
     # Bad input alone changes nothing in the warehouse.
     if not faults or len(errors) < len(due):
-        published = publish(project)
+        published = publish(project, survey)
         show_notes(published.notes)
         if summary and published.state != "pending":
             _show_summary(project, [name for name in ready if name not in errors], due)
@@ -127,12 +127,15 @@ def _chosen(names: list[str], project: "Project") -> list[str]:
 def _solve(
     project: "Project", names: list[str], force: bool, workers: int | None, scheduler: str | None
 ) -> dict[str, Exception]:
-    from h2_pipeline.orchestration.launch import plan_scenarios
+    from h2_pipeline.study.cluster import Cluster
+    from h2_pipeline.study.workers import Workers
 
-    with showing_progress() as show:
-        return plan_scenarios(
-            project, names, force=force, workers=workers, scheduler=scheduler, on_progress=show
-        )
+    with Cluster(scheduler) if scheduler else Workers(workers) as pool, showing_progress() as show:
+        if isinstance(pool, Workers):
+            pool.warm_up(len(names))
+        from h2_pipeline.orchestration.launch import plan_scenarios
+
+        return plan_scenarios(project, names, pool, force=force, scheduler=scheduler, on_progress=show)
 
 
 _SUMMARY = """

@@ -12,22 +12,24 @@ from h2_pipeline.forecast.extra import with_extra
 from h2_pipeline.forecast.namesakes import far_namesakes
 from h2_pipeline.forecast.sites import Market, Sites, same_place, sites_from_rows
 from h2_pipeline.forecast.vehicles import kg_per_person
-from h2_pipeline.scenario import Scenario, by_year
-from h2_pipeline.sources import TableFile, read_extra_demand, read_sites
+from h2_pipeline.scenario import Scenario, SiteFiles, by_year
+from h2_pipeline.sources import TableFile
 
 
-def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Market:
+def forecast_market(
+    scenario: Scenario, county_data: CountyData | None, files: SiteFiles | None = None
+) -> Market:
     """Demand is the file's or the counties', then matched to a total, then scaled, then added to."""
-    settings = scenario.settings
+    settings, files = scenario.settings, files or SiteFiles(scenario)
     atlas = _atlas(scenario, county_data)
     faults = Faults()
     plant_counties: dict[str, str] = {}
     extra: tuple[pd.DataFrame, TableFile] | None = None
     supply = demand = total_kg = None
     with faults.collecting():
-        supply, plant_counties = _supply(scenario, atlas)
+        supply, plant_counties = _supply(scenario, files, atlas)
     with faults.collecting():
-        demand = _demand(scenario, atlas, plant_counties)
+        demand = _demand(scenario, files, atlas, plant_counties)
     with faults.collecting():
         if atlas and settings.demand.match_total:
             left_out = () if settings.demand.include_supply_sites else plant_counties
@@ -35,8 +37,8 @@ def forecast_market(scenario: Scenario, county_data: CountyData | None) -> Marke
             total_kg = _car_kg(scenario, atlas, "demand.match_total", matched).sum()
     with faults.collecting():
         if settings.demand.extra_file:
-            file = scenario.table_file("demand.extra_file")
-            extra = read_extra_demand(file), file
+            file, rows = files["demand.extra_file"]
+            extra = rows, file
     with faults.collecting():
         if supply and demand:
             demand = _scaled(scenario, demand, total_kg)
@@ -61,14 +63,14 @@ def _atlas(scenario: Scenario, data: CountyData | None) -> Atlas | None:
     return Atlas(scenario, data)
 
 
-def _supply(scenario: Scenario, atlas: Atlas | None) -> tuple[Sites, dict[str, str]]:
+def _supply(scenario: Scenario, files: SiteFiles, atlas: Atlas | None) -> tuple[Sites, dict[str, str]]:
     """The supply sites, and their names by county. Those chosen by county hold shares in place of kg."""
     choice, years = scenario.settings.supply, scenario.settings.years
     if not choice.file and not choice.by_county:
         nowhere = pd.DataFrame(index=pd.Index([], dtype="str", name="site"))
         return Sites(nowhere.reindex(columns=["latitude", "longitude"]), nowhere.reindex(columns=years)), {}
     if choice.file or atlas is None:
-        plants = _from_file(scenario, "supply", "capacity_kg")
+        plants = _from_file(scenario, files, "supply", "capacity_kg")
         return plants, _counties_among(plants.places, atlas) if atlas else {}
     counties = atlas.chosen("supply", choice)
     weights = list(choice.counties.values()) if isinstance(choice.counties, dict) else [1.0] * len(counties)
@@ -86,10 +88,12 @@ def _counties_among(places: pd.DataFrame, atlas: Atlas) -> dict[str, str]:
     }
 
 
-def _demand(scenario: Scenario, atlas: Atlas | None, plant_counties: dict[str, str]) -> Sites:
+def _demand(
+    scenario: Scenario, files: SiteFiles, atlas: Atlas | None, plant_counties: dict[str, str]
+) -> Sites:
     choice = scenario.settings.demand
     if choice.file or atlas is None:
-        return _from_file(scenario, "demand", "demand_kg")
+        return _from_file(scenario, files, "demand", "demand_kg")
     left_out = () if choice.include_supply_sites else plant_counties
     counties = atlas.chosen("demand", choice, left_out)
     if both := [atlas.names[fips] for fips in counties if fips in left_out]:
@@ -113,9 +117,11 @@ def _car_kg(scenario: Scenario, atlas: Atlas, key: str, counties: list[str]) -> 
     return atlas.people(key, counties) * kg_per_person(scenario.settings.demand, scenario.settings.years)
 
 
-def _from_file(scenario: Scenario, key: str, amount: Literal["demand_kg", "capacity_kg"]) -> Sites:
-    file = scenario.table_file(key)
-    return sites_from_rows(read_sites(file, amount), amount, scenario.settings.years, file)
+def _from_file(
+    scenario: Scenario, files: SiteFiles, key: str, amount: Literal["demand_kg", "capacity_kg"]
+) -> Sites:
+    file, rows = files[key]
+    return sites_from_rows(rows, amount, scenario.settings.years, file)
 
 
 def _at_counties(atlas: Atlas, kg: pd.DataFrame, own_names: dict[str, str]) -> Sites:

@@ -8,24 +8,12 @@ import pandas as pd
 from h2_pipeline.errors import Fault, InputError
 from h2_pipeline.network.checks import check_ends
 from h2_pipeline.network.geometry import geodesic_km
-from h2_pipeline.scenario import Scenario
 from h2_pipeline.scenario.origins import MOST_FAULTS
 from h2_pipeline.sources import TableFile, read_routes
 
 # A site may stand for a whole county, so a true length may undercut the geodesic, but not by more than this.
 _UNDERCUT_KM = 30.0
 _MOST_DETOUR = 10
-
-
-def route_file_keys(scenario: Scenario) -> list[str]:
-    """Later ones win where lengths overlap."""
-    settings = scenario.settings
-    named = {
-        "trunk.corridors": settings.network == "trunk"
-        and not isinstance(settings.trunk.corridors, tuple | None),
-        "lengths_file": settings.lengths_file is not None,
-    }
-    return [key for key in named if named[key]]
 
 
 def given_routes(file: TableFile, sites: pd.DataFrame) -> pd.DataFrame:

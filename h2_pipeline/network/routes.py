@@ -1,6 +1,7 @@
 """Which routes each kind of network offers, and how long they are."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -15,22 +16,24 @@ from h2_pipeline.network.geometry import geodesic_km
 from h2_pipeline.network.hubs import HubLayout
 from h2_pipeline.network.lines import Pair, existing_faults, named_lines, required_faults
 from h2_pipeline.network.model import Network
-from h2_pipeline.network.route_files import given_routes, route_file_keys
+from h2_pipeline.network.route_files import given_routes
 from h2_pipeline.network.strays import counties_overseas, mirrored_file, stray_sites
-from h2_pipeline.scenario import Scenario, Settings, by_year
+from h2_pipeline.scenario import Scenario, Settings, SiteFiles, by_year
 from h2_pipeline.scenario.values import Yearly
 from h2_pipeline.sources import Receipt
 
 _SHORTEST_KM = 1.0
 
 
-def build_network(scenario: Scenario, market: Market, hubs: HubLayout) -> Network:
+def build_network(
+    scenario: Scenario, market: Market, hubs: HubLayout, files: SiteFiles | None = None
+) -> Network:
     settings, supply, demand = scenario.settings, market.supply, market.demand
     sites = _sites(settings, market, hubs)
     scenario.refuse(
         checks.shared_names(sites), checks.namesakes_apart(market), checks.oversize(settings, sites)
     )
-    given, route_receipts = _checked_routes(scenario, sites)
+    given, route_receipts = _checked_routes(scenario, sites, files or SiteFiles(scenario))
     producers, customers = sites.index[sites["produces"]], demand.places.index
     if settings.network == "direct":
         pipes = trucks = [(a, b) for a, b in product(producers, customers) if a != b]
@@ -93,7 +96,9 @@ def _pipe_routes(
     return routes.assign(two_way=np.array([(b, a) in arcs for a, b in sorted(pairs)], dtype=bool))
 
 
-def _checked_routes(scenario: Scenario, sites: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], list[Receipt]]:
+def _checked_routes(
+    scenario: Scenario, sites: pd.DataFrame, files: SiteFiles
+) -> tuple[dict[str, pd.DataFrame], list[Receipt]]:
     """The route files by key, once they and all that the scenario says of sites and lines hold."""
     settings = scenario.settings
     faults = Faults()
@@ -106,9 +111,10 @@ def _checked_routes(scenario: Scenario, sites: pd.DataFrame) -> tuple[dict[str, 
         plants = plant_site_faults(settings, sites.index)
         scenario.refuse(strays, unknown, plants, existing_faults(settings), required_faults(settings))
     tables, receipts = {}, []
-    for key in route_file_keys(scenario):
+    for key in files.route_keys:
         with faults.collecting():
-            file = scenario.table_file(key)
+            file, sheets = files[key]
+            file = replace(file, sheets=sheets)
             tables[key] = given_routes(file, sites)
             receipts.append(file.receipt)
     faults.raise_any()

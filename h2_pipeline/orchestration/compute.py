@@ -6,6 +6,7 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
+from h2_pipeline.orchestration.turns import TURNS
 from h2_pipeline.study.cluster import Cluster, Pool, solve_on
 from h2_pipeline.study.preparing import Prepared
 from h2_pipeline.study.solving import Progress, Solved, solve_prepared
@@ -25,6 +26,8 @@ class Compute(dg.ConfigurableResource):
         return Cluster(address) if address else Workers(self.workers)
 
     def solve(self, prepared: Prepared, progress: Progress | None = None) -> Solved:
+        if turns := TURNS.get():
+            return turns.solve(prepared, progress or (lambda _: None))
         if not (address := self._address()):
             return solve_prepared(prepared, progress)
         with Cluster(address) as cluster:

@@ -17,6 +17,7 @@ from h2_pipeline.store import TABLES
 from h2_pipeline.study.fingerprint import table_digest
 from h2_pipeline.study.publishing import publish
 from h2_pipeline.study.raw_data import RECIPES, InputTable, RawData
+from h2_pipeline.study.survey import Survey
 
 _FOLDERS = sorted({recipe.folder for recipe in RECIPES.values() if recipe.folder})
 _FORECASTS = ("population_forecast", "forecast_backtest")
@@ -101,16 +102,19 @@ def recency(name: str, rows: pd.DataFrame, today: date) -> dg.AssetCheckResult:
     )
 
 
-@dg.asset(deps=list(RECIPES), group_name="warehouse", kinds={"duckdb"})
-def input_tables(context: dg.AssetExecutionContext, folder: ProjectFolder) -> dg.MaterializeResult:
+@dg.asset(ins={name: dg.AssetIn(name) for name in RECIPES}, group_name="warehouse", kinds={"duckdb"})
+def input_tables(
+    context: dg.AssetExecutionContext, folder: ProjectFolder, **tables: InputTable
+) -> dg.MaterializeResult:
     """The ingested and forecast tables in `warehouse/h2.duckdb`, and the marks on outdated results."""
-    published = publish(folder.project)
+    published = publish(folder.project, Survey(folder.project, tables))
     for note in published.notes:
         context.log.warning(note)
     return dg.MaterializeResult(metadata={"warehouse": published.state})
 
 
 TABLE_ASSETS = [_table_asset(name) for name in RECIPES]
+TABLE_KEYS = [key for asset in (raw_files, *TABLE_ASSETS) for key in asset.keys]
 ingest = dg.define_asset_job(
     "ingest",
     dg.AssetSelection.assets(input_tables).upstream(),

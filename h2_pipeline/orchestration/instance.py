@@ -49,13 +49,14 @@ def is_own_home(project: Project) -> bool:
 
 def open_instance(project: Project) -> dg.DagsterInstance:
     home, settings = dagster_home(project), _SETTINGS.format(runs=usable_cores())
+    ours = YAML(typ="safe").load(settings)
     home.mkdir(parents=True, exist_ok=True)
     with FileLock(home / "setup.lock"):  # two first runs at once would both create the databases
         if (home / "dagster.yaml").exists():
-            return dg.DagsterInstance.from_config(str(home))
-        if is_own_home(project):
+            ours = {"compute_logs": ours["compute_logs"]}  # runs side by side cannot each capture the output
+        elif is_own_home(project):
             (home / "dagster.yaml").write_text(settings, encoding="utf-8")
-        return dg.DagsterInstance.local_temp(str(home), overrides=YAML(typ="safe").load(settings))
+        return dg.DagsterInstance.local_temp(str(home), overrides=ours)
 
 
 @contextmanager

@@ -1,32 +1,37 @@
 """Run the project's jobs from the command line, into the same history that the UI shows."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import cache, partial
 from typing import Any
 
 import dagster as dg
-from dagster._core.errors import DagsterAssetCheckFailedError, DagsterExecutionInterruptedError
+from dagster._core.errors import DagsterAssetCheckFailedError
 
 from h2_pipeline.errors import RunError
-from h2_pipeline.orchestration.assembly import build_definitions
+from h2_pipeline.orchestration.assembly import execute, job_named
 from h2_pipeline.orchestration.compute import compute_config
-from h2_pipeline.orchestration.inputs import TABLE_ASSETS, ingest, raw_files
+from h2_pipeline.orchestration.connections import kept_connections
+from h2_pipeline.orchestration.inputs import TABLE_KEYS, ingest
 from h2_pipeline.orchestration.instance import open_instance, owning_runs
 from h2_pipeline.orchestration.partitions import SCENARIOS, register
 from h2_pipeline.orchestration.progress import PROGRESS
-from h2_pipeline.orchestration.scenarios import SCENARIO_ASSETS, plan_scenario
+from h2_pipeline.orchestration.scenarios import plan_scenario, up_to
+from h2_pipeline.orchestration.turns import Turns
+from h2_pipeline.study.cache import Cache
+from h2_pipeline.study.cluster import Pool
+from h2_pipeline.study.files import InputFiles
 from h2_pipeline.study.project import Project
+from h2_pipeline.study.raw_data import RECIPES
 from h2_pipeline.study.solving import AuditError
-from h2_pipeline.study.workers import Workers
+from h2_pipeline.study.workers import WAKE_EVERY_SECONDS
 
 OnProgress = Callable[[str, str], None]  # partition, message
 
 _INPUTS = "data_raw/"  # as a label of progress; no scenario can have this name
-_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-# Lets the UI list the runs of the command line under their jobs, and offer to run them again.
-_LOCATION_TAGS = {".dagster/repository": "__repository__@h2_pipeline", "dagster/code_location": "h2_pipeline"}
+_RUNS_BESIDE_SOLVES = 4  # that prepare or publish
 
 
 def run_job(
@@ -39,84 +44,77 @@ def run_job(
     raise_on_error: bool = True,
 ) -> dg.ExecuteInProcessResult:
     """One run in this process. A step's own exception is raised."""
-    with open_instance(project) as instance, owning_runs(project, instance) as tags:
-        register(project, instance, SCENARIOS, project.scenario_names())
-        partitions = _job(project, job).partitions_def
+    with _history(project) as (instance, tags), _forwarding(on_progress), _own_errors():
+        partitions = job_named(project, job).partitions_def
         if partition is not None and isinstance(partitions, dg.DynamicPartitionsDefinition):
             instance.add_dynamic_partitions(str(partitions.name), [partition])
-        with _forwarding(on_progress):
-            return _execute(project, instance, job, partition, run_config or {}, tags, raise_on_error)
+        return execute(project, instance, job, partition, run_config or {}, tags, raise_on_error)
 
 
 def plan_scenarios(
     project: Project,
     names: Sequence[str],
+    pool: Pool,
     *,
     force: bool,
-    workers: int | None,
     on_progress: OnProgress,
     scheduler: str | None = None,
 ) -> dict[str, Exception]:
-    """One run for the shared inputs, then one for each scenario, side by side. Returns their errors."""
+    """A run for the input tables if they have changed, then one for each scenario. Returns their errors.
+
+    The runs are threads of this process, and only their solves go to `pool`. Ctrl-C closes it.
+    """
     errors: dict[str, Exception] = {}
-    with open_instance(project) as instance, owning_runs(project, instance) as tags:
+    turns, stopped = Turns(pool), threading.Event()
+    run_config = {"ops": {"plan": {"config": {"force": force}}}} | compute_config(scheduler)
+
+    def plan_one(name: str) -> None:
+        with turns.taken():
+            if stopped.is_set():
+                return
+            on_progress(name, "reading its inputs")
+            try:
+                with _own_errors():
+                    execute(project, instance, plan_scenario.name, name, run_config, tags, assets=up_to())
+            except Exception as error:
+                errors[name] = error
+            on_progress(name, "failed" if name in errors else "done")
+
+    with _history(project) as (instance, tags), _forwarding(on_progress):
+        cache = Cache(InputFiles.of(project.root))
+        if not all((cached := cache.get(table)) and instance.has_run(cached.run_id) for table in RECIPES):
+            on_progress(_INPUTS, "reading")
+            with _own_errors():
+                execute(project, instance, ingest.name, None, {}, tags, assets=TABLE_KEYS)
+            on_progress(_INPUTS, "done")
+        threads = ThreadPoolExecutor(pool.size + _RUNS_BESIDE_SOLVES)
+        try:
+            runs = [threads.submit(plan_one, name) for name in names]
+            while wait(runs, WAKE_EVERY_SECONDS).not_done:
+                pass
+        except BaseException:
+            stopped.set()
+            pool.close()
+            raise
+        finally:
+            threads.shutdown()
+    for run in runs:
+        run.result()
+    return {name: errors[name] for name in names if name in errors}
+
+
+@contextmanager
+def _history(project: Project) -> Iterator[tuple[dg.DagsterInstance, dict[str, str]]]:
+    with kept_connections(), open_instance(project) as instance, owning_runs(project, instance) as tags:
         register(project, instance, SCENARIOS, project.scenario_names())
-        on_progress(_INPUTS, "reading")
-        _execute(project, instance, ingest.name, None, {}, tags, assets=_keys(raw_files, *TABLE_ASSETS))
-        on_progress(_INPUTS, "done")
-        run_config = {"ops": {"plan": {"config": {"force": force}}}} | compute_config(scheduler)
-        task = partial(_plan_one, project, run_config, tags)
-        with Workers(workers) as pool:
-            for name, outcome in pool.each(task, names, on_message=on_progress):
-                if isinstance(outcome, Exception):
-                    errors[name] = outcome
-                on_progress(name, "failed" if name in errors else "done")
-    return errors
+        yield instance, tags
 
 
-def _plan_one(
-    project: Project,
-    run_config: Mapping[str, Any],
-    tags: Mapping[str, str],
-    name: str,
-    tell: Callable[[str], None],
-) -> None:
-    tell("reading its inputs")
-    with open_instance(project) as instance, _forwarding(lambda _, message: tell(message)):
-        _execute(
-            project, instance, plan_scenario.name, name, run_config, tags, assets=_keys(*SCENARIO_ASSETS)
-        )
-
-
-def _keys(*assets: dg.AssetsDefinition) -> list[dg.AssetKey]:
-    return [key for asset in assets for key in asset.keys]
-
-
-@cache
-def _job(project: Project, name: str) -> dg.JobDefinition:
-    return build_definitions(project).resolve_job_def(name)
-
-
-def _execute(
-    project: Project,
-    instance: dg.DagsterInstance,
-    job: str,
-    partition: str | None,
-    run_config: Mapping[str, Any],
-    tags: Mapping[str, str],
-    raise_on_error: bool = True,
-    assets: Sequence[dg.AssetKey] | None = None,
-) -> dg.ExecuteInProcessResult:
+@contextmanager
+def _own_errors() -> Iterator[None]:
     try:
-        return _job(project, job).execute_in_process(
-            {**_QUIET, **run_config},
-            instance,
-            partition_key=partition,
-            raise_on_error=raise_on_error,
-            asset_selection=assets,
-            tags={**_LOCATION_TAGS, **tags},
-        )
-    except DagsterExecutionInterruptedError:
+        yield
+    except dg.DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
     except DagsterAssetCheckFailedError as error:
         raise AuditError(

@@ -1,31 +1,31 @@
-"""The comparison with the paper, as an asset downstream of the result tables."""
+"""The comparison with the paper, as an asset downstream of the recorded plans."""
 
 import hashlib
 
 import dagster as dg
 import pandas as pd
 
-from h2_pipeline.orchestration.compute import Compute
 from h2_pipeline.orchestration.metadata import preview, table_metadata
-from h2_pipeline.orchestration.progress import reporter
 from h2_pipeline.orchestration.resources import ProjectFolder
 from h2_pipeline.study.publishing import publish
-from h2_pipeline.study.replication import replicate
+from h2_pipeline.study.replication.table import SCENARIOS, replicate
 
 
 @dg.asset(
-    deps=["summary", "flows", "balances", "pipelines", "fleet", "costs"],
+    ins={
+        "recorded": dg.AssetIn(
+            "solve_record", partition_mapping=dg.SpecificPartitionsPartitionMapping(SCENARIOS)
+        )
+    },
     group_name="replication",
     metadata=table_metadata("replication"),
     kinds={"duckdb"},
 )
 def replication(
-    context: dg.AssetExecutionContext, folder: ProjectFolder, compute: Compute
+    context: dg.AssetExecutionContext, folder: ProjectFolder, recorded: dict
 ) -> dg.Output[pd.DataFrame]:
-    """Each claim of the paper under each variant. Solves those of their scenarios that are not solved yet."""
-    rows = replicate(
-        folder.project, progress=reporter(context), solve=compute.solve, dagster_run_id=context.run.run_id
-    )
+    """Each claim of the paper under each variant, from the plans of their twenty scenarios."""
+    rows = replicate(folder.project.warehouse, recorded)
     published = publish(folder.project)
     for note in published.notes:
         context.log.warning(note)

@@ -1,7 +1,7 @@
 """Assets from a scenario file to its tables in the warehouse, one partition for each scenario."""
 
-import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import dagster as dg
@@ -12,15 +12,27 @@ from h2_pipeline.orchestration.metadata import preview, table_metadata
 from h2_pipeline.orchestration.partitions import SCENARIOS
 from h2_pipeline.orchestration.progress import reporter
 from h2_pipeline.orchestration.resources import ProjectFolder
+from h2_pipeline.orchestration.turns import give_way
 from h2_pipeline.planning import MODEL_VERSION
 from h2_pipeline.report.pictures import solve_pictures
 from h2_pipeline.scenario import assumptions
-from h2_pipeline.store import RESULT_TABLES, TABLES, Record
+from h2_pipeline.scenario.table_keys import READING_KEYS
+from h2_pipeline.store import RESULT_TABLES, TABLES
 from h2_pipeline.study import preparing
+from h2_pipeline.study.files import digest
 from h2_pipeline.study.fingerprint import table_digest
-from h2_pipeline.study.preparing import COUNTY_TABLES, PRICE_TABLES, Draft, Prepared, WithHubs, WithMarket
+from h2_pipeline.study.preparing import (
+    PREPARED,
+    SCENARIO_FILE,
+    STAGES,
+    Draft,
+    Prepared,
+    WithFiles,
+    WithHubs,
+    WithMarket,
+)
 from h2_pipeline.study.publishing import publish
-from h2_pipeline.study.raw_data import InputTable, RawData
+from h2_pipeline.study.raw_data import RawData
 from h2_pipeline.study.solving import Solved, record_solve, solve_or_recall
 
 _PUBLISHED_TABLES = ("summary", "solves", *RESULT_TABLES)
@@ -31,7 +43,7 @@ class PlanConfig(dg.Config):
     """Solve again even if these very inputs have been solved."""
 
 
-@dg.asset(key=["data_raw", "scenarios"], partitions_def=SCENARIOS, group_name="raw_files", kinds={"yaml"})
+@dg.asset(key=SCENARIO_FILE.split("/"), partitions_def=SCENARIOS, group_name="raw_files", kinds={"yaml"})
 def scenario_file(context: dg.AssetExecutionContext, folder: ProjectFolder) -> dg.Output[Draft]:
     """A file in `data_raw/scenarios/`, merged over those that it extends, and validated."""
     project = folder.project
@@ -39,56 +51,71 @@ def scenario_file(context: dg.AssetExecutionContext, folder: ProjectFolder) -> d
     return dg.Output(draft, data_version=_version(draft), metadata={"sha256": dict(draft.file_hashes)})
 
 
-@dg.asset(
-    ins={"draft": dg.AssetIn(scenario_file.key), **{name: dg.AssetIn(name) for name in PRICE_TABLES}},
-    partitions_def=SCENARIOS,
-    group_name="ingestion",
-)
-def scenario_settings(folder: ProjectFolder, draft: Draft, **tables: InputTable) -> dg.Output[Draft]:
-    """The scenario with the ingested diesel price and wage in place of `from_data`, in its own dollars."""
-    priced = preparing.add_prices(draft, RawData(folder.project.data_raw, tables))
+def _stage(name: str, group: str, *kinds: str) -> Callable[[Callable[[Any], dg.Output]], dg.AssetsDefinition]:
+    """The asset of one of `STAGES`. The decorated function gives its value a data version and metadata."""
+    stage = STAGES[name]
+    needs = {need.replace("/", "_"): dg.AssetIn(need.split("/")) for need in stage.needs}
+
+    def decorate(described: Callable[[Any], dg.Output]) -> dg.AssetsDefinition:
+        @dg.asset(
+            name=name,
+            description=stage.make.__doc__,
+            ins=needs | {table: dg.AssetIn(table) for table in stage.tables},
+            partitions_def=SCENARIOS,
+            group_name=group,
+            kinds=set(kinds),
+        )
+        def asset(folder: ProjectFolder, **inputs: Any) -> dg.Output:
+            raw = RawData(folder.project.data_raw, {table: inputs[table] for table in stage.tables})
+            return described(stage.make(*(inputs[need] for need in needs), raw))
+
+        return asset
+
+    return decorate
+
+
+@_stage("scenario_settings", "ingestion")
+def scenario_settings(priced: Draft) -> dg.Output:
     settings = assumptions(priced.scenario).set_index("key")["value"].to_dict()
     return dg.Output(priced, data_version=_version(priced), metadata={"settings": settings})
 
 
-@dg.asset(
-    ins={"draft": dg.AssetIn("scenario_settings"), **{name: dg.AssetIn(name) for name in COUNTY_TABLES}},
-    partitions_def=SCENARIOS,
-    group_name="forecast",
-    kinds={"pandas"},
-)
-def demand_forecast(folder: ProjectFolder, draft: Draft, **tables: InputTable) -> dg.Output[WithMarket]:
-    """Hydrogen demand and supply by site and year, from the population forecast or from site files."""
-    made = preparing.add_market(draft, RawData(folder.project.data_raw, tables))
+@_stage("site_files", "ingestion", "file")
+def site_files(read: WithFiles) -> dg.Output:
+    files = read.files.read_all()
+    asked = [
+        [file.key, file.first_year, *(str(getattr(file, key)) for key in READING_KEYS)] for file in files
+    ]
+    version = digest([asked, list(read.file_hashes.values())])
+    understood = {file.key: [f"{item}: {text}" for item, text in file.receipt.lines] for file in files}
+    metadata: dict[str, Any] = {"sha256": dict(read.file_hashes), **understood}
+    return dg.Output(read, data_version=dg.DataVersion(version), metadata=metadata)
+
+
+@_stage("demand_forecast", "forecast", "pandas")
+def demand_forecast(made: WithMarket) -> dg.Output:
     supply, demand = made.market.supply, made.market.demand
     totals = pd.DataFrame({"demand_kg": demand.kg.sum(), "capacity_kg": supply.kg.sum()}).round()
-    return dg.Output(
-        made,
-        data_version=_version(made, *made.market.frames()),
-        metadata={
-            "dagster/row_count": demand.kg.size,
-            "demand_sites": len(demand.kg),
-            "by_year": preview(totals.reset_index(names="year")),
-        },
-    )
+    metadata: dict[str, Any] = {
+        "dagster/row_count": demand.kg.size,
+        "demand_sites": len(demand.kg),
+        "by_year": preview(totals.reset_index(names="year")),
+    }
+    return dg.Output(made, data_version=_version(made, *made.market.frames()), metadata=metadata)
 
 
-@dg.asset(partitions_def=SCENARIOS, group_name="planning", kinds={"scikitlearn"})
-def hubs(demand_forecast: WithMarket) -> dg.Output[WithHubs]:
-    """Hubs, found by K-means or given, and the sites that each serves. None unless `network: hubs`."""
-    made = preparing.add_hubs(demand_forecast)
+@_stage("hubs", "planning", "scikitlearn")
+def hubs(made: WithHubs) -> dg.Output:
     places = made.hubs.places
     return dg.Output(
         made,
-        data_version=_version(made, places, *made.market.frames()),
+        data_version=_version(made, places, pd.Series(made.hubs.hub_of).to_frame(), *made.market.frames()),
         metadata={"dagster/row_count": len(places), "hubs": preview(places.reset_index(names="hub"))},
     )
 
 
-@dg.asset(partitions_def=SCENARIOS, group_name="planning")
-def candidate_network(folder: ProjectFolder, hubs: WithHubs) -> dg.Output[Prepared]:
-    """The routes on which pipelines may be built and trucks may run, with their lengths."""
-    prepared = preparing.add_network(hubs, RawData(folder.project.data_raw))
+@_stage(PREPARED, "planning")
+def candidate_network(prepared: Prepared) -> dg.Output:
     network = prepared.problem.network
     counts = {"pipeline_routes": len(network.pipe_routes), "truck_routes": len(network.truck_routes)}
     return dg.Output(prepared, data_version=dg.DataVersion(prepared.fingerprint), metadata=counts)
@@ -122,7 +149,9 @@ def plan(
         "facilities": preview(solved.plan.facilities),
         **{name: dg.MetadataValue.md(f"![{name}]({uri})") for name, uri in pictures.items()},
     }
-    return dg.Output(solved, data_version=dg.DataVersion(candidate_network.fingerprint), metadata=metadata)
+    # A solve that is forced or stopped by its time limit may give another plan for the same inputs.
+    version = digest([candidate_network.fingerprint, metadata["lcoh_usd_per_kg"], metadata["gap"]])
+    return dg.Output(solved, data_version=dg.DataVersion(version), metadata=metadata)
 
 
 @dg.asset_check(asset=plan, blocking=True, partitions_def=SCENARIOS)
@@ -132,11 +161,13 @@ def audit(plan: Solved) -> dg.AssetCheckResult:
 
 
 @dg.asset(partitions_def=SCENARIOS, group_name="warehouse", kinds={"parquet"})
-def solve_record(context: dg.AssetExecutionContext, folder: ProjectFolder, plan: Solved) -> dg.Output[Record]:
+def solve_record(context: dg.AssetExecutionContext, folder: ProjectFolder, plan: Solved) -> dg.Output[Solved]:
     """The audited plan with its settings and the hashes of its inputs, kept for good."""
     record = record_solve(folder.project.warehouse, plan, dagster_run_id=context.run.run_id)
     metadata: dict[str, Any] = {"solve_id": record.solve_id, "input_sha256": dict(record.input_hashes)}
-    return dg.Output(record, data_version=dg.DataVersion(record.solve_id), metadata=metadata)
+    return dg.Output(
+        replace(plan, record=record), data_version=dg.DataVersion(record.solve_id), metadata=metadata
+    )
 
 
 @dg.multi_asset(
@@ -155,27 +186,36 @@ def solve_record(context: dg.AssetExecutionContext, folder: ProjectFolder, plan:
     can_subset=True,
 )
 def result_tables(
-    context: dg.AssetExecutionContext, folder: ProjectFolder, solve_record: Record
+    context: dg.AssetExecutionContext, folder: ProjectFolder, solve_record: Solved
 ) -> Iterator[dg.MaterializeResult]:
     reporter(context)("publishing")
+    give_way()  # so that runs that end together share one rebuild of the warehouse
+    record = solve_record.record
+    assert record is not None
     published = publish(folder.project)
     for note in published.notes:
         context.log.warning(note)
     for key in sorted(context.selected_asset_keys):
         name = key.path[-1]
-        rows = len(folder.project.warehouse.read(solve_record.solve_id, name)) if name in RESULT_TABLES else 1
+        rows = len(folder.project.warehouse.read(record.solve_id, name)) if name in RESULT_TABLES else 1
         metadata: dict[str, Any] = {"dagster/partition_row_count": rows, "warehouse": published.state}
         if name in published.row_counts:
             metadata["dagster/row_count"] = published.row_counts[name]
         if name == "summary":
-            metadata |= {"lcoh_usd_per_kg": solve_record.lcoh_usd_per_kg, "gap": solve_record.gap}
-        version = dg.DataVersion(solve_record.solve_id)
+            metadata |= {"lcoh_usd_per_kg": record.lcoh_usd_per_kg, "gap": record.gap}
+        version = dg.DataVersion(record.solve_id)
         yield dg.MaterializeResult(asset_key=key, data_version=version, metadata=metadata)
 
 
 def _version(draft: Draft, *tables: pd.DataFrame) -> dg.DataVersion:
-    content = draft.scenario.settings.model_dump_json() + "".join(map(table_digest, tables))
-    return dg.DataVersion(hashlib.sha256(content.encode()).hexdigest())
+    """Of all that a stage hands on, the settings too."""
+    return dg.DataVersion(digest([draft.scenario.settings.model_dump_json(), *map(table_digest, tables)]))
+
+
+def up_to(last: str | None = None) -> list[dg.AssetKey]:
+    """A scenario's own assets in order, as far as `last` or to the end."""
+    keys = [key for asset in SCENARIO_ASSETS for key in sorted(asset.keys)]
+    return keys[: keys.index(dg.AssetKey.from_user_string(last)) + 1] if last else keys
 
 
 plan_scenario = dg.define_asset_job(
@@ -186,6 +226,7 @@ plan_scenario = dg.define_asset_job(
 SCENARIO_ASSETS = [
     scenario_file,
     scenario_settings,
+    site_files,
     demand_forecast,
     hubs,
     candidate_network,

@@ -8,16 +8,19 @@ from h2_pipeline.orchestration.metadata import preview, table_metadata
 from h2_pipeline.orchestration.partitions import SCENARIOS, register
 from h2_pipeline.orchestration.progress import reporter
 from h2_pipeline.orchestration.resources import ProjectFolder
-from h2_pipeline.orchestration.scenarios import scenario_file, solve_record
+from h2_pipeline.orchestration.scenarios import scenario_file, site_files
 from h2_pipeline.store import TABLES
 from h2_pipeline.study.preparing import COUNTY_TABLES, PRICE_TABLES
-from h2_pipeline.study.project import Project
 from h2_pipeline.study.publishing import publish
+from h2_pipeline.study.raw_data import InputTable
+from h2_pipeline.study.solving import Solved
+from h2_pipeline.study.survey import Survey
 from h2_pipeline.study.sweeps.requests import STRESS, SWEEP, Stress, find_sweep, last_stress, sweep_names
 from h2_pipeline.study.sweeps.stressing import run_stress
 from h2_pipeline.study.sweeps.sweeping import Answered, run_sweep
 
 SWEEPS = dg.DynamicPartitionsDefinition(name="sweep")
+_TABLES = {name: dg.AssetIn(name) for name in (*COUNTY_TABLES, *PRICE_TABLES)}
 
 
 class StressConfig(dg.Config):
@@ -29,11 +32,11 @@ class StressConfig(dg.Config):
 
 
 @dg.asset(
-    # By default Dagster would look for a scenario of the sweep's name, and refuse a backfill.
+    ins=_TABLES,
+    # A point is a scenario's files read again with some keys changed. Which scenario, only the sweep says.
     deps=[
-        dg.AssetDep(scenario_file, partition_mapping=dg.AllPartitionMapping()),
-        *COUNTY_TABLES,
-        *PRICE_TABLES,
+        dg.AssetDep(files, partition_mapping=dg.AllPartitionMapping())
+        for files in (scenario_file, site_files)
     ],
     partitions_def=SWEEPS,
     group_name="what_if",
@@ -42,19 +45,19 @@ class StressConfig(dg.Config):
     kinds={"cvxpy", "duckdb"},
 )
 def sweep_results(
-    context: dg.AssetExecutionContext, folder: ProjectFolder, compute: Compute
+    context: dg.AssetExecutionContext, folder: ProjectFolder, compute: Compute, **tables: InputTable
 ) -> dg.Output[Answered]:
-    project = folder.project
+    project, survey = folder.project, Survey(folder.project, tables)
     sweep = find_sweep(project, context.partition_key)
     with compute.pool() as pool:
         answered = run_sweep(
-            project, sweep, pool, progress=reporter(context), dagster_run_id=context.run.run_id
+            project, sweep, pool, progress=reporter(context), dagster_run_id=context.run.run_id, survey=survey
         )
-    return _published(context, project, answered, ["point", "varied", "status", "lcoh_usd_per_kg", "error"])
+    return _published(context, survey, answered, ["point", "varied", "status", "lcoh_usd_per_kg", "error"])
 
 
 @dg.asset(
-    deps=[solve_record],
+    ins=_TABLES | {"solve_record": dg.AssetIn()},
     partitions_def=SCENARIOS,
     group_name="what_if",
     description=TABLES[STRESS].description,
@@ -62,22 +65,34 @@ def sweep_results(
     kinds={"cvxpy", "duckdb"},
 )
 def stress_results(
-    context: dg.AssetExecutionContext, config: StressConfig, folder: ProjectFolder, compute: Compute
+    context: dg.AssetExecutionContext,
+    config: StressConfig,
+    folder: ProjectFolder,
+    compute: Compute,
+    solve_record: Solved,
+    **tables: InputTable,
 ) -> dg.Output[Answered]:
+    survey = Survey(folder.project, tables)
     project, scenario, asked = folder.project, context.partition_key, config.model_dump()
     stress = Stress(scenario=scenario, **asked) if any(asked.values()) else last_stress(project, scenario)
     with compute.pool() as pool:
         answered = run_stress(
-            project, stress, pool, progress=reporter(context), dagster_run_id=context.run.run_id
+            project,
+            stress,
+            pool,
+            source=solve_record.record,
+            progress=reporter(context),
+            dagster_run_id=context.run.run_id,
+            survey=survey,
         )
     shown = ["case_name", "status", "regret_usd_per_kg", "within_gap", "broken_rules", "error"]
-    return _published(context, project, answered, shown)
+    return _published(context, survey, answered, shown)
 
 
 def _published(
-    context: dg.AssetExecutionContext, project: Project, answered: Answered, shown: list[str]
+    context: dg.AssetExecutionContext, survey: Survey, answered: Answered, shown: list[str]
 ) -> dg.Output[Answered]:
-    published = publish(project)
+    published = publish(survey.project, survey)
     for note in published.notes:
         context.log.warning(note)
     if answered.failed:

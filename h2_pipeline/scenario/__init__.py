@@ -6,6 +6,7 @@ from h2_pipeline.scenario.loading import Scenario, read_scenario
 from h2_pipeline.scenario.origins import Origin
 from h2_pipeline.scenario.schema import json_schema
 from h2_pipeline.scenario.settings import PIPELINE, SUPPLY, Settings
+from h2_pipeline.scenario.site_files import SiteFiles
 from h2_pipeline.scenario.values import FROM_DATA, by_year
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Origin",
     "Scenario",
     "Settings",
+    "SiteFiles",
     "assumptions",
     "by_year",
     "find_scenario",

@@ -24,7 +24,7 @@ from h2_pipeline.scenario.validation import validated
 from h2_pipeline.sources import TableFile, read_extra_demand, read_sites
 from h2_pipeline.sources.yaml_files import Document, KeyPath, read_yaml
 
-_SITE_FILES: dict[str, Callable[[TableFile], object]] = {
+SITE_READERS: dict[str, Callable[[TableFile], object]] = {
     "supply": partial(read_sites, amount="capacity_kg"),
     "demand": partial(read_sites, amount="demand_kg"),
     "demand.extra_file": read_extra_demand,
@@ -151,7 +151,7 @@ def _check_site_files(
     """A scenario that is refused goes no further, so this is where its site files' faults join its own."""
     first_year = layers.data.get("first_year")
     dated = {"first_year": first_year} if isinstance(first_year, int) else {}
-    for key, read in _SITE_FILES.items():
+    for key, read in SITE_READERS.items():
         given = value_at(layers.data, tuple(key.split(".")))
         with faults.collecting(), suppress(ValidationError):
             if isinstance(given, dict):

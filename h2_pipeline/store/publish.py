@@ -11,12 +11,11 @@ from typing import Literal
 import duckdb
 
 from h2_pipeline.errors import shown_path
-from h2_pipeline.store import archive, build, disk, saved
+from h2_pipeline.store import archive, build, disk, saved, stamps
 from h2_pipeline.store.analysts import set_aside
 from h2_pipeline.store.analysts.carry import Carry
 from h2_pipeline.store.analysts.contents import read_contents
-from h2_pipeline.store.analysts.open_files import stamp
-from h2_pipeline.store.analysts.snapshot import joint_stamp, log_path
+from h2_pipeline.store.analysts.snapshot import log_path
 from h2_pipeline.store.archive import Entry
 from h2_pipeline.store.sql import open_database
 from h2_pipeline.store.tables import SAVED_TABLES, TABLES
@@ -30,6 +29,7 @@ class Published:
     state: State  # `pending`: the record is safe, but the system refused to replace the file
     notes: tuple[str, ...]  # what the user should be told
     row_counts: dict[str, int]  # by table
+    stamp: str = ""  # of the DuckDB file as it was left; none while an analyst holds an earlier one
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,16 @@ def publish(database: Path, fingerprints: Callable[[], build.Fingerprints]) -> P
         memo = _read_memo(warehouse)
         state: State = "unchanged"
         shows = _shows(warehouse, entries, present)
-        if memo.shows != shows or memo.stamps != _stamps(database) or set_aside.any_let_go(database):
+        if (
+            memo.shows != shows
+            or memo.stamps != stamps.of_database(database)
+            or set_aside.any_let_go(database)
+        ):
             with _failed_writes_explained(database), disk.scratch_folder(warehouse) as scratch:
                 state, memo = _update(database, scratch, memo, shows, entries, present)
         notes += [*memo.damage, *memo.still_open, *set_aside.handed_over_notes(database)]
-    return Published(state, tuple(notes), memo.row_counts)
+        stamp = "" if state == "pending" or set_aside.followed(database) else memo.stamps
+    return Published(state, tuple(notes), memo.row_counts, stamp)
 
 
 @contextmanager
@@ -88,7 +93,9 @@ def _update(
         except OSError as error:
             return "pending", replace(memo, still_open=[_refusal(database, error)])
     still_open = carry.settle(replaced)
-    memo = replace(memo, still_open=still_open, stamps=_stamps(database) if carry.saw_everything else "")
+    memo = replace(
+        memo, still_open=still_open, stamps=stamps.of_database(database) if carry.saw_everything else ""
+    )
     disk.replace_file(database.parent, _memo_file(database.parent), json.dumps(asdict(memo)).encode())
     return state, memo
 
@@ -125,11 +132,6 @@ def _shows(warehouse: Path, entries: list[Entry], present: build.Fingerprints) -
         [saved.digest(warehouse, table) for table in SAVED_TABLES],
     )
     return hashlib.sha256(repr(parts).encode()).hexdigest()
-
-
-def _stamps(database: Path) -> str:
-    earlier = [joint_stamp(one.file, one.log) for one in set_aside.followed(database)]
-    return repr((stamp(database), stamp(log_path(database)), earlier))
 
 
 def _memo_file(warehouse: Path) -> Path:

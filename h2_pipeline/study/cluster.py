@@ -60,6 +60,14 @@ class Cluster:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def size(self) -> int:
+        """Its workers' threads at present."""
+        return sum(self._ask(self._client.nthreads).values())
+
+    def close(self) -> None:
         self._client.close()  # which also withdraws our tasks
 
     def each(
@@ -73,7 +81,7 @@ class Cluster:
         running: dict[Any, Item] = {}
         finished: SimpleQueue[Any] = SimpleQueue()
         while True:
-            threads = sum(self._ask(self._client.nthreads).values())
+            threads = self.size
             for item in islice(waiting, max(0, _TASKS_A_THREAD * max(threads, 1) - len(running))):
                 work = pickle.dumps((task, item))
                 future = self._ask(self._client.submit, remote, self._release, work, pure=False)

@@ -1,6 +1,6 @@
 """A scenario file and the raw data -> a `Problem`, stage by stage, with the files that it rests on."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +11,7 @@ from h2_pipeline.errors import Faults, InputError
 from h2_pipeline.forecast import CountyData, Market, forecast_market, uses_counties
 from h2_pipeline.network import HubLayout, build_network, place_hubs
 from h2_pipeline.planning import Problem
-from h2_pipeline.scenario import FROM_DATA, Scenario, read_scenario
+from h2_pipeline.scenario import FROM_DATA, Scenario, SiteFiles, read_scenario
 from h2_pipeline.study.fingerprint import fingerprint
 from h2_pipeline.study.raw_data import RawData
 
@@ -30,6 +30,11 @@ class Draft:
 
     scenario: Scenario
     file_hashes: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class WithFiles(Draft):
+    files: SiteFiles
 
 
 @dataclass(frozen=True)
@@ -58,13 +63,17 @@ def prepare(path: Path, raw: RawData, overrides: Mapping[str, Any] | None = None
 
 
 def prepare_draft(draft: Draft, raw: RawData) -> Prepared:
+    """Every stage in turn. The faults of all that can run come in one report."""
+    values: dict[str, Any] = {SCENARIO_FILE: draft}
     faults = Faults()
-    with faults.collecting():
-        draft = add_prices(draft, raw)
-    with faults.collecting():
-        prepared = add_network(add_hubs(add_market(draft, raw)), raw)
+    for name, stage in STAGES.items():
+        if values.keys() >= set(stage.needs):
+            if stage.stand_in:
+                values[name] = stage.stand_in(draft)
+            with faults.collecting():
+                values[name] = stage.make(*(values[need] for need in stage.needs), raw)
     faults.raise_any()
-    return prepared
+    return values[PREPARED]
 
 
 def read_draft(path: Path, raw: RawData, overrides: Mapping[str, Any] | None = None) -> Draft:
@@ -72,8 +81,15 @@ def read_draft(path: Path, raw: RawData, overrides: Mapping[str, Any] | None = N
     return Draft(scenario, raw.hashes_of(scenario.files))
 
 
+def read_site_files(draft: Draft, raw: RawData) -> WithFiles:
+    """The tables of sites and routes that the scenario names, as a planner saved them."""
+    files = SiteFiles(draft.scenario)
+    opened = [path for file in files.read_all() for path in file.receipt.files]
+    return WithFiles(draft.scenario, raw.hashes_of(opened), files)
+
+
 def add_prices(draft: Draft, raw: RawData) -> Draft:
-    """Put the ingested prices in place of `from_data`, and note where each came from."""
+    """The scenario with the ingested diesel price and wage in place of `from_data`, in its own dollars."""
     scenario, hashes = draft.scenario, dict(draft.file_hashes)
     trucks, origins = dict(scenario.settings.trucks), dict(scenario.origins)
     faults, looked_up = Faults(), set()
@@ -100,30 +116,52 @@ def add_prices(draft: Draft, raw: RawData) -> Draft:
     )
 
 
-def add_market(draft: Draft, raw: RawData) -> WithMarket:
-    scenario, settings = draft.scenario, draft.scenario.settings
-    tables = [raw[name] for name in COUNTY_TABLES] if uses_counties(settings) else []
-    market = forecast_market(scenario, CountyData(*(table.rows for table in tables)) if tables else None)
+def add_market(draft: Draft, read: WithFiles, raw: RawData) -> WithMarket:
+    """Hydrogen demand and supply by site and year, from the population forecast or from site files."""
+    scenario = draft.scenario
+    tables = [raw[name] for name in COUNTY_TABLES] if uses_counties(scenario.settings) else []
+    counties = CountyData(*(table.rows for table in tables)) if tables else None
     hashes = {file: digest for table in tables for file, digest in table.file_hashes.items()}
-    return WithMarket(
-        scenario, hashes | _with_files(draft, raw, market.supply.receipts + market.demand.receipts), market
-    )
+    hashes |= {**draft.file_hashes, **read.file_hashes}
+    return WithMarket(scenario, hashes, forecast_market(scenario, counties, read.files))
 
 
-def add_hubs(draft: WithMarket) -> WithHubs:
+def add_hubs(draft: WithMarket, _: RawData) -> WithHubs:
+    """Hubs, found by K-means or given, and the sites that each serves. None unless `network: hubs`."""
     hubs = place_hubs(draft.scenario, draft.market.demand)
     return WithHubs(draft.scenario, draft.file_hashes, draft.market, hubs)
 
 
-def add_network(draft: WithHubs, raw: RawData) -> Prepared:
-    settings = draft.scenario.settings
-    network = build_network(draft.scenario, draft.market, draft.hubs)
-    return Prepared(draft.scenario, _with_files(draft, raw, network.receipts), Problem(settings, network))
+def add_network(draft: WithHubs, read: WithFiles, _: RawData) -> Prepared:
+    """The routes on which pipelines may be built and trucks may run, with their lengths."""
+    network = build_network(draft.scenario, draft.market, draft.hubs, read.files)
+    return Prepared(draft.scenario, draft.file_hashes, Problem(draft.scenario.settings, network))
 
 
-def _with_files(draft: Draft, raw: RawData, receipts: Iterable[sources.Receipt]) -> dict[str, str]:
-    files = [file for receipt in receipts for file in receipt.files]
-    return {**draft.file_hashes, **raw.hashes_of(files)}
+@dataclass(frozen=True)
+class Stage:
+    """`make` takes the values of the stages in `needs`, then the raw data, of which it reads `tables`."""
+
+    make: Callable[..., Draft]
+    needs: tuple[str, ...]
+    tables: tuple[str, ...] = ()
+    # What later stages take if this one is at fault, so that their own faults are found too.
+    stand_in: Callable[[Draft], Draft] | None = None
+
+
+# In order, under their asset keys. The Dagster graph, the commands and the Python API all follow this.
+SCENARIO_FILE, PREPARED = "data_raw/scenarios", "candidate_network"
+STAGES = {
+    "scenario_settings": Stage(add_prices, (SCENARIO_FILE,), PRICE_TABLES, stand_in=lambda draft: draft),
+    "site_files": Stage(
+        read_site_files,
+        (SCENARIO_FILE,),
+        stand_in=lambda draft: WithFiles(draft.scenario, {}, SiteFiles(draft.scenario)),
+    ),
+    "demand_forecast": Stage(add_market, ("scenario_settings", "site_files"), COUNTY_TABLES),
+    "hubs": Stage(add_hubs, ("demand_forecast",)),
+    PREPARED: Stage(add_network, ("hubs", "site_files")),
+}
 
 
 def _quote(scenario: Scenario, raw: RawData, key: str) -> sources.Quote:

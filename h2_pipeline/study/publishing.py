@@ -6,7 +6,8 @@ from contextlib import suppress
 import pandas as pd
 
 from h2_pipeline.errors import InputError
-from h2_pipeline.store import TABLES, Published, Record, Warehouse
+from h2_pipeline.store import TABLES, Published, Record, Warehouse, stamps
+from h2_pipeline.study.last_publication import LastPublication, standing_publication
 from h2_pipeline.study.notes import notes_on
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.raw_data import RECIPES
@@ -16,25 +17,38 @@ from h2_pipeline.study.survey import Survey
 from h2_pipeline.study.sweeps.freshness import mark_freshness
 
 
-def publish(project: Project) -> Published:
-    warehouse = project.warehouse
+def publish(project: Project, survey: Survey | None = None) -> Published:
+    """`survey` saves reading the inputs again, if they are still as it found them."""
+    if last := standing_publication(project.root):
+        return Published("unchanged", (), last.row_counts, last.database)
+    warehouse, record_stamp = project.warehouse, ""
 
     def present_fingerprints() -> dict[str, str | None]:
         """Runs under the warehouse's lock, so that the last to publish has seen the latest inputs."""
-        survey = Survey(project)
+        nonlocal survey, record_stamp
+        survey = survey if survey and survey.is_current() else Survey(project)
         for name in RECIPES:
             with suppress(InputError):  # an unreadable file leaves the last good table in place
                 warehouse.save_table(name, survey.raw[name].rows)
-        records = warehouse.records()
-        mark_freshness(survey, records)
-        mark_stale_claims(survey, records)
+        # Marks change the stamp too. A second pass then shows that nothing else came meanwhile.
+        for _ in range(2):
+            record_stamp, records = stamps.of_record(warehouse.folder), warehouse.records()
+            mark_freshness(survey, records)
+            mark_stale_claims(survey, records)
+            _save_presentation(survey, records)
+            if record_stamp == stamps.of_record(warehouse.folder):
+                break
         solved = {record.scenario for record in records if record.sweep is None}
         names = [name for name in project.scenario_names() if name in solved]
-        _save_presentation(survey, records)
         ready = survey.ready(names)
         return dict.fromkeys(names) | {name: prepared.fingerprint for name, prepared in ready.items()}
 
-    return warehouse.publish(present_fingerprints)
+    published = warehouse.publish(present_fingerprints)
+    if published.stamp and not published.notes and survey and survey.is_current():
+        LastPublication(
+            survey.files.whole, survey.raw.looked_at, record_stamp, published.stamp, published.row_counts
+        ).save(project.root)
+    return published
 
 
 def _save_presentation(survey: Survey, records: list[Record]) -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from h2_pipeline import forecast, sources
 from h2_pipeline.errors import Faults, InputError
+from h2_pipeline.study.files import UNREADABLE
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class RawData:
     def __init__(self, data_raw: Path, given: Mapping[str, InputTable] | None = None) -> None:
         self.data_raw = data_raw
         self._tables: dict[str, InputTable | InputError] = dict(given or {})
+        self.looked_at: dict[str, str] = {}  # all that `hashes_of` has given, or failed to
 
     def __getitem__(self, name: str) -> InputTable:
         if name not in self._tables:
@@ -77,8 +79,10 @@ class RawData:
         """SHA-256 by path, relative to the project so that the record can move between machines."""
         hashes = {}
         for file in files:
+            name = self._in_project(file)
+            self.looked_at[name] = UNREADABLE
             with file.open("rb") as content:
-                hashes[self._in_project(file)] = hashlib.file_digest(content, "sha256").hexdigest()
+                self.looked_at[name] = hashes[name] = hashlib.file_digest(content, "sha256").hexdigest()
         return hashes
 
     def _in_project(self, file: Path) -> str:

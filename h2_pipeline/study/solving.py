@@ -65,9 +65,13 @@ def solve_or_recall(
     progress: Progress | None = None,
     solve: Callable[[Prepared, Progress | None], Solved] = solve_prepared,
 ) -> Solved:
-    record = None if force else known_solve(warehouse.records(), prepared)
-    if record is None:
-        return solve(prepared, progress)
+    known = None if force else recall(warehouse, warehouse.records(), prepared)
+    return known or solve(prepared, progress)
+
+
+def recall(warehouse: Warehouse, records: list[Record], prepared: Prepared) -> Solved | None:
+    if (record := known_solve(records, prepared)) is None:
+        return None
     plan = warehouse.read_plan(record.solve_id)
     return Solved(prepared, plan, _violations(prepared, plan), record.solve_seconds, record)
 

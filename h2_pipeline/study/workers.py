@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from itertools import islice
 from multiprocessing.connection import Connection
 from multiprocessing.context import SpawnContext
@@ -27,8 +28,9 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Tell = Callable[[str], None]
 
+_STOPPED = "the command was stopped"
 _TASKS_A_PROCESS = 2  # one to solve and one in hand, so that no process waits for the caller
-_WAKE_EVERY_SECONDS = 0.5  # on Windows, Ctrl-C does not end a wait
+WAKE_EVERY_SECONDS = 0.5  # on Windows, Ctrl-C does not end a wait
 
 
 class WorkerDiedError(RunError):
@@ -46,8 +48,8 @@ class Workers:
     """
 
     def __init__(self, count: int | None = None) -> None:
-        self._count = count or usable_cores()
-        self._threads = ThreadPoolExecutor(self._count)
+        self.size = count or usable_cores()
+        self._threads = ThreadPoolExecutor(self.size)
         self._processes: dict[Connection, BaseProcess] = {}
         self._idle: SimpleQueue[Connection] = SimpleQueue()
         self._changing = threading.Lock()
@@ -57,6 +59,14 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def warm_up(self, tasks: int) -> None:
+        """Start the processes for that many tasks, which then load the solver while the caller goes on."""
+        for _ in range(min(tasks, self.size)):
+            self._threads.submit(self._call, _load_solver, None, lambda _: None)
+
+    def close(self) -> None:
         with self._changing:
             self._is_open = False
             for process in self._processes.values():
@@ -79,14 +89,14 @@ class Workers:
             events.put((item, event))
 
         while True:
-            for item in islice(waiting, _TASKS_A_PROCESS * self._count - running):
+            for item in islice(waiting, _TASKS_A_PROCESS * self.size - running):
                 future = self._threads.submit(self._call, task, item, partial(post, item))
                 future.add_done_callback(partial(post, item))
                 running += 1
             if not running:
                 return
             try:
-                item, event = events.get(timeout=_WAKE_EVERY_SECONDS)
+                item, event = events.get(timeout=WAKE_EVERY_SECONDS)
             except Empty:
                 continue
             if isinstance(event, Future):
@@ -108,14 +118,15 @@ class Workers:
                 tell(content)
                 kind, content = connection.recv()
         except (EOFError, OSError):
-            return WorkerDiedError(f"its process ended with code {self._end(connection)}; was memory short?")
+            died = WorkerDiedError(f"its process ended with code {self._end(connection)}; was memory short?")
+            return died if self._is_open else RunError(_STOPPED)
         self._idle.put(connection)
         return content
 
     def _start(self) -> Connection:
         with self._changing:
             if not self._is_open:
-                raise RunError("the solves were stopped")
+                raise RunError(_STOPPED)
             context = _context()
             ours, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(theirs,))
@@ -131,6 +142,11 @@ class Workers:
             process.join()
         connection.close()
         return process.exitcode
+
+
+def _load_solver(*_: object) -> None:
+    for module in ("h2_pipeline.study.solving", "h2_pipeline.planning.solving"):
+        import_module(module)
 
 
 def _context() -> SpawnContext:

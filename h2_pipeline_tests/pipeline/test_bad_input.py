@@ -82,7 +82,7 @@ def test_an_outdated_result_is_named_even_where_it_cannot_be_marked(bare, monkey
     publishing.publish(bare)
     monkeypatch.chdir(bare.root)
 
-    def read_only(_):
+    def read_only(*_):
         raise PermissionError("read-only")
 
     monkeypatch.setattr(publishing, "publish", read_only)

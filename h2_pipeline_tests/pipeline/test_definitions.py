@@ -36,9 +36,11 @@ PARENTS = {
     "population_forecast": "county_regions population population_projections",
     "forecast_backtest": "population",
     "scenario_settings": "data_raw/scenarios fuel_price_series price_index wages",
-    "demand_forecast": "counties county_regions population population_forecast scenario_settings",
+    "demand_forecast": "counties county_regions population population_forecast scenario_settings site_files",
+    "site_files": "data_raw/scenarios",
+    "replication": "solve_record",
     "hubs": "demand_forecast",
-    "candidate_network": "hubs",
+    "candidate_network": "hubs site_files",
     "plan": "candidate_network",
     "solve_record": "plan",
 } | dict.fromkeys(

@@ -1,6 +1,7 @@
 """The table, its asset and its command, with one small scenario standing in for each of the twenty."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -9,7 +10,7 @@ from h2_pipeline.errors import InputError
 from h2_pipeline.orchestration.instance import open_instance
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.publishing import publish
-from h2_pipeline.study.replication import replicate
+from h2_pipeline.study.replication import ready_scenarios, replicate
 from h2_pipeline.study.replication.table import SCENARIOS
 from h2_pipeline.study.solving import record_solve, solve_prepared
 from h2_pipeline.study.survey import Survey
@@ -40,7 +41,11 @@ def answered(tmp_path_factory):
     write_scenario(project, "_stand_in", STAND_IN)
     for name in SCENARIOS:
         write_scenario(project, name, f"extends: _stand_in\n{DIFFERENT.get(name, '')}")
-    replicate(project)
+    solved = {name: solve_prepared(prepared) for name, prepared in ready_scenarios(project).items()}
+    recorded = {
+        name: replace(its, record=record_solve(project.warehouse, its)) for name, its in solved.items()
+    }
+    replicate(project.warehouse, recorded)
     publish(project)
     return project
 
@@ -123,5 +128,5 @@ def test_missing_and_faulty_scenarios_are_named_before_anything_is_solved(projec
     write_scenario(project, "S1", "extends: _stand_in\ndiscount_rate: 6.6")
     write_scenario(project, "published_S2", "extends: _stand_in\ndiscount_rate: 0.01")
     with pytest.raises(InputError, match=r"(?s)discount_rate.*needs printed_S2; `h2-pipeline init"):
-        replicate(project)
+        command.replicate()
     assert len(project.warehouse.records()) == 20

@@ -34,7 +34,7 @@ class PlannersTable(Table):
         reshape: Callable[[Sheet], Sheet] | None = None,
     ) -> None:
         self.file, self.kind = file, kind
-        self.sheets = [reshape(sheet) if reshape else sheet for sheet in _sheets(file)]
+        self.sheets = [reshape(sheet) if reshape else sheet for sheet in sheets_of(file)]
         header = _only_header(file, self.sheets, needs, sheet_names)
         self.unit_row = _unit_row(header, kind)
         super().__init__(replace(header, end=header.end + bool(self.unit_row)), {})
@@ -177,11 +177,11 @@ def _value(text: str) -> str:
     return re.sub(r"(?<=\d)\.0+$", "", text_of(text).casefold())
 
 
-def _sheets(file: TableFile) -> list[Sheet]:
+def sheets_of(file: TableFile) -> list[Sheet]:
     if file.frame is not None:
         return [frame_sheet(file.path, file.frame)]
     file.receipt.files += geodata.parts(file.path)
-    return read_sheets(file.path, geodata.sheets)
+    return file.sheets or read_sheets(file.path, geodata.sheets)
 
 
 def _only_header(file: TableFile, sheets: list[Sheet], needs: Needs, names: Sequence[str]) -> Header:

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from h2_pipeline.sources.tables.cells import shown
+from h2_pipeline.sources.tables.cells import Sheet, shown
 
 WARNING = "warning"
 _MOST_LISTED = 8
@@ -40,6 +40,7 @@ class TableFile:
     key: str = "demand"
     name: str = ""  # the file as the scenario spells it
     frame: pd.DataFrame | None = None  # read in place of the file
+    sheets: list[Sheet] | None = None  # the file's cells, if they have been read already
     first_year: int = 2025  # of the plan; an earlier date changes nothing in it
     sheet: str | None = None
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # no heading: the role is not read

@@ -1,13 +1,13 @@
 """Make the table `replication`, and mark its rows when their solves are no longer the current ones."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
 from h2_pipeline.errors import Fault, InputError
-from h2_pipeline.store import Record
+from h2_pipeline.store import Record, Warehouse
 from h2_pipeline.store.disk import lock
 from h2_pipeline.store.tables.replication import REPLICATION, VARIANTS
 from h2_pipeline.study.preparing import Prepared
@@ -15,14 +15,7 @@ from h2_pipeline.study.project import Project
 from h2_pipeline.study.replication.claims import CLAIMS, Claim
 from h2_pipeline.study.replication.results import Result
 from h2_pipeline.study.replication.verdicts import answer
-from h2_pipeline.study.solving import (
-    Progress,
-    Solved,
-    known_solve,
-    record_solve,
-    solve_or_recall,
-    solve_prepared,
-)
+from h2_pipeline.study.solving import Solved, known_solve
 from h2_pipeline.study.survey import Survey
 
 _SEPARATOR = ", "
@@ -51,25 +44,10 @@ def ready_scenarios(project: Project) -> dict[str, Prepared]:
     return survey.ready(SCENARIOS)
 
 
-def replicate(
-    project: Project,
-    *,
-    progress: Progress = lambda _: None,
-    solve: Callable[[Prepared, Progress | None], Solved] = solve_prepared,
-    dagster_run_id: str | None = None,
-) -> pd.DataFrame:
-    """Solve what is not on record yet, then save the table. It shows in the warehouse after `publish`."""
-    warehouse = project.warehouse
-    results, solve_ids = {}, {}
-
-    def announced(prepared: Prepared, _: Progress | None) -> Solved:
-        progress(f"solving {prepared.scenario.name}")
-        return solve(prepared, None)
-
-    for name, prepared in ready_scenarios(project).items():
-        solved = solve_or_recall(warehouse, prepared, solve=announced)
-        solve_ids[name] = record_solve(warehouse, solved, dagster_run_id=dagster_run_id).solve_id
-        results[name] = Result(name, prepared.problem, solved.plan)
+def replicate(warehouse: Warehouse, recorded: Mapping[str, Solved]) -> pd.DataFrame:
+    """Save the table, from the recorded plan of each of `SCENARIOS`. It shows after `publish`."""
+    results = {name: Result(name, its.prepared.problem, its.audited_plan()) for name, its in recorded.items()}
+    solve_ids = {name: its.record.solve_id for name, its in recorded.items() if its.record}
     rows = pd.DataFrame(_row(claim, variant, results, solve_ids) for claim in CLAIMS for variant in VARIANTS)
     with lock(warehouse.folder, REPLICATION.name):
         warehouse.save_table(REPLICATION.name, rows)

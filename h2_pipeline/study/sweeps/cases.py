@@ -1,6 +1,5 @@
 """A scenario with some keys changed -> its problem, with a note of everything that was read for it."""
 
-import hashlib
 import json
 import random
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,6 +11,7 @@ from pydantic import BaseModel
 
 from h2_pipeline.errors import Fault, Faults, InputError, RunError, shown_path
 from h2_pipeline.scenario import FROM_DATA
+from h2_pipeline.study.files import digest
 from h2_pipeline.study.preparing import COUNTY_TABLES, PRICE_TABLES, Prepared, prepare
 from h2_pipeline.study.survey import Survey
 from h2_pipeline.study.sweeps.designs import Sweep
@@ -131,10 +131,6 @@ class CaseReader:
                     f"{shown_path(file)} changed meanwhile. Run it again: the solves so far are kept"
                 )
         return prepared
-
-
-def digest(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
 def request_digest(*sweeps: Sweep, more: Any = None) -> str:

@@ -1,6 +1,7 @@
 """Mark the rows of sweeps and stress tests whose inputs have changed since they were made."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from h2_pipeline.errors import InputError
 from h2_pipeline.store import Record
@@ -30,6 +31,8 @@ def _freshness(survey: Survey, kept: Kept | None, records: list[Record]) -> str:
         return "stale"
     inputs, project = Inputs.model_validate_json(kept.inputs), survey.project
     file = sweep_file(project, kept.name) if kept.results == SWEEP else None
+    with suppress(OSError):
+        survey.raw.hashes_of([file] if file else [])  # it may lie outside data_raw/
     if not set(inputs.scenarios) <= set(project.scenario_names()) or (file and not file.is_file()):
         return "removed"
     try:

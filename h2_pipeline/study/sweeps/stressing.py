@@ -12,12 +12,13 @@ from h2_pipeline.errors import Fault, Faults, InputError, RunError
 from h2_pipeline.store import Record, Warehouse
 from h2_pipeline.store.tables.sweeps import STRESS_RESULTS
 from h2_pipeline.study.cluster import Pool, solve_on
+from h2_pipeline.study.files import digest
 from h2_pipeline.study.preparing import Prepared
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.solving import Progress, known_solve, record_solve
 from h2_pipeline.study.survey import Survey
 from h2_pipeline.study.sweeps.batch import Batch, Job, Outcome, error_text, is_breakdown
-from h2_pipeline.study.sweeps.cases import Case, CaseReader, digest, request_digest
+from h2_pipeline.study.sweeps.cases import Case, CaseReader, request_digest
 from h2_pipeline.study.sweeps.designs import Sweep
 from h2_pipeline.study.sweeps.keys import as_typed
 from h2_pipeline.study.sweeps.reading import sweep_of_options
@@ -69,15 +70,23 @@ def run_stress(
     stress: Stress,
     pool: Pool,
     *,
+    source: Record | None = None,
     progress: Progress = lambda _: None,
     dagster_run_id: str | None = None,
+    survey: Survey | None = None,
 ) -> Answered:
-    """Replaces the scenario's earlier test. The scenario is solved first if it has no current plan."""
-    warehouse, reader, sweeps = project.warehouse, CaseReader(Survey(project)), sweeps_of(project, stress)
+    """Replaces the scenario's earlier test. Without `source`, its current plan is found or solved."""
+    warehouse, reader, sweeps = (
+        project.warehouse,
+        CaseReader(survey or Survey(project)),
+        sweeps_of(project, stress),
+    )
     cases = checked_cases(reader, stress, sweeps)
     planned = reader.base(stress.scenario)
-    source = known_solve(warehouse.records(), planned) or record_solve(
-        warehouse, solve_on(pool, planned, progress), dagster_run_id=dagster_run_id
+    source = (
+        source
+        or known_solve(warehouse.records(), planned)
+        or record_solve(warehouse, solve_on(pool, planned, progress), dagster_run_id=dagster_run_id)
     )
     schedule = Schedule.of(warehouse.read_plan(source.solve_id))
 

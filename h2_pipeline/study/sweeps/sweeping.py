@@ -10,11 +10,12 @@ import pandas as pd
 from h2_pipeline.scenario import Settings
 from h2_pipeline.store.tables.sweeps import SOLVE_COLUMNS, SWEEP_RESULTS
 from h2_pipeline.study.cluster import Pool
+from h2_pipeline.study.files import digest
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.solving import Progress
 from h2_pipeline.study.survey import Survey
 from h2_pipeline.study.sweeps.batch import Batch, Outcome, error_text, is_breakdown
-from h2_pipeline.study.sweeps.cases import Case, CaseReader, digest, request_digest
+from h2_pipeline.study.sweeps.cases import Case, CaseReader, request_digest
 from h2_pipeline.study.sweeps.designs import Point, Sweep
 from h2_pipeline.study.sweeps.keys import as_typed, value_in
 from h2_pipeline.study.sweeps.requests import SWEEP, Shelf
@@ -41,9 +42,10 @@ def run_sweep(
     *,
     progress: Progress = lambda _: None,
     dagster_run_id: str | None = None,
+    survey: Survey | None = None,
 ) -> Answered:
     """The sweep's earlier rows are replaced whole, at the end. Until then only the solves are kept."""
-    reader, points = CaseReader(Survey(project)), sweep.points()
+    reader, points = CaseReader(survey or Survey(project)), sweep.points()
     reader.check(sweep)
     batch = Batch(project.warehouse, pool, sweep.name, progress, dagster_run_id)
     jobs = [partial(reader.prepare, Case(sweep.scenario, point.varied)) for point in points]
