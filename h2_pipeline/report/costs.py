@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from h2_pipeline.planning import PENALTY_COMPONENTS
 from h2_pipeline.report import palette, wording
 from h2_pipeline.report.palette import Style
 from h2_pipeline.report.results import Result
 from h2_pipeline.report.salvage import salvage_per_kg
+from h2_pipeline.store import views
 
 PAID, CREDITS, PENALTIES = "Money paid", "Credits", "Penalties"
 GROUP_STYLES = {
@@ -39,7 +39,7 @@ LINK_STYLES = {
     PENALTIES: GROUP_STYLES[PENALTIES],
 }
 
-_GROUPS = dict.fromkeys(PENALTY_COMPONENTS, PENALTIES) | {"salvage": CREDITS, "offtake": CREDITS}
+_GROUPS = {views.PAID: PAID, views.CREDIT: CREDITS, views.PENALTY: PENALTIES}
 _LABELS = {
     "production": "Supply and running plants",
     "station": "Stations",
@@ -60,7 +60,7 @@ _REASONS = {
 
 
 def group_of(component: str) -> str:
-    return _GROUPS.get(component, PAID)
+    return _GROUPS[views.cost_group(component)]
 
 
 def link_of(component: str) -> str:

@@ -138,19 +138,37 @@ TRUCKS_BOUGHT = View(
     ORDER BY {key}, year, mode
     """,
 )
+
+PAID, CREDIT, PENALTY = "paid", "credit", "penalty"
+_UNPAID = dict.fromkeys(PENALTY_COMPONENTS, PENALTY) | {"salvage": CREDIT, "offtake": CREDIT}
+_WHEN_UNPAID = " ".join(f"WHEN '{component}' THEN '{group}'" for component, group in _UNPAID.items())
+
+
+def cost_group(component: str) -> str:
+    """The one definition of money paid, for the warehouse, the report and the workbook."""
+    return _UNPAID.get(component, PAID)
+
+
 COST_PER_KG = View(
     "cost_per_kg",
     "The LCOH by cost component. A scenario's rows add up to its LCOH.",
     (
         SCENARIO,
         Column("component", "VARCHAR", "The cost component."),
-        Column("is_penalty", "BOOLEAN", "True for a cost that is counted but not paid for transport."),
+        Column(
+            "is_penalty", "BOOLEAN", "True for a cost that is counted but paid to nobody. See `cost_group`."
+        ),
         Column("present_value_usd", "DOUBLE", "Present value over all years, $."),
         Column("usd_per_kg", "DOUBLE", "Its part of the LCOH, $/kg."),
+        Column(
+            "cost_group", "VARCHAR", "`paid` for money paid, `credit` for salvage and sales, or `penalty`."
+        ),
     ),
     f"""
     SELECT {{key}}, component, component IN {PENALTY_COMPONENTS} AS is_penalty,
-        sum(present_value_usd) AS present_value_usd, sum(present_value_usd / levelized_kg) AS usd_per_kg
+        sum(present_value_usd) AS present_value_usd, sum(present_value_usd / levelized_kg) AS usd_per_kg,
+        CASE component {_WHEN_UNPAID}
+            ELSE '{PAID}' END AS cost_group
     FROM {{schema}}.costs JOIN {{solves}} USING ({{key}})
     GROUP BY {{key}}, component
     ORDER BY {{key}}, component

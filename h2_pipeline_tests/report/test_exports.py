@@ -1,3 +1,4 @@
+import collections
 import csv
 import json
 import math
@@ -44,6 +45,8 @@ def test_every_table_is_written_with_the_rows_of_the_named_scenario(solved, tmp_
     write_export(solved, path, file_format, ["sizes_and_existing"])
     if file_format == "xlsx":
         tables = pd.read_excel(path, sheet_name=None, engine="calamine")
+        assert list(tables)[:3] == ["Overview", "Build schedule", "summary"]
+        del tables["Overview"], tables["Build schedule"]
     else:
         read = pd.read_csv if file_format == "csv" else pd.read_parquet
         tables = {file.stem: read(file) for file in path.iterdir()}
@@ -56,6 +59,47 @@ def test_every_table_is_written_with_the_rows_of_the_named_scenario(solved, tmp_
     assert described.groupby("table")["column"].agg(list).to_dict() == {
         name: list(rows) for name, rows in tables.items()
     }
+
+
+def test_a_named_scenario_comes_without_the_work_of_others(warehouse, tmp_path):
+    ours = {plans.commit(warehouse, "mine", sweep=sweep).solve_id for sweep in (None, "of mine")}
+    plans.commit(warehouse, "mine", sweep="stress of secret")
+    plans.commit(warehouse, "secret")
+    for scenario in ("mine", "secret"):
+        name = f"of {scenario}"
+        solve_id = plans.commit(warehouse, scenario, sweep=name).solve_id
+        point = {"sweep": name, "point": 1, "scenario": scenario, "design": "grid", "description": ""}
+        point |= {"varied": "{}", "freshness": "current", "status": "optimal", "solve_id": solve_id}
+        rows = pd.DataFrame([point], columns=TABLES["sweep_results"].column_names)
+        warehouse.save_table("sweep_results", rows, name)
+        request = {"results": "sweep_results", "name": name, "request": json.dumps({"scenario": scenario})}
+        warehouse.save_table("sweep_requests", pd.DataFrame([request | {"inputs": None}]), name)
+    plans.publish(warehouse, mine="f1", secret="f1")
+    write_export(warehouse, tmp_path / "out", "csv", ["mine"])
+    texts = {file.stem: file.read_text(encoding="utf-8") for file in (tmp_path / "out").iterdir()}
+    assert [name for name, text in texts.items() if "secret" in text] == []
+    assert all("of mine" in texts[name] for name in ("sweep_results", "sweep_pipelines", "sweep_requests"))
+    assert all(solve_id in texts["solves"] for solve_id in ours)
+
+
+def test_the_workbook_opens_on_the_answer(round_numbers, solved, tmp_path):
+    def front(warehouse, sheet):
+        write_export(warehouse, tmp_path / "h2.xlsx", "xlsx")
+        book = openpyxl.load_workbook(tmp_path / "h2.xlsx", read_only=True)
+        headings, *rows = list(book[sheet].rows)[2:]
+        return [{title.value: cell for title, cell in zip(headings, row, strict=False)} for row in rows]
+
+    # Of 6,000 kg: $12,000 of pipe and $600 of fuel, $3,000 of salvage, and $2,400 for a shortage.
+    [row] = front(round_numbers, "Overview")
+    parts = [row[f"{part}, $/kg"] for part in ("Cost", "Money paid", "Credits", "Penalties")]
+    assert [cell.value for cell in parts] == pytest.approx([2, 2.1, -0.5, 0.4])
+    assert (parts[0].number_format, row["Proven gap"].number_format) == ("#,##0.0000", "0.00%")
+
+    capital = collections.Counter()
+    for row in front(solved, "Build schedule"):
+        capital[row["Scenario"].value, row["Start"].value] += row["Capital, $M"].value
+    paid = "SELECT (scenario, year), sum(cost_usd) / 1e6 FROM costs WHERE component LIKE '%capital'"
+    assert capital == pytest.approx(dict(plans.query(solved, f"{paid} AND cost_usd > 0 GROUP BY 1")))
 
 
 def test_names_stay_text_in_the_workbook(solved, tmp_path):

@@ -82,6 +82,11 @@ def test_cost_per_kg_sets_penalties_apart(one_solve):
     assert query(one_solve, totals) == [(False, approx(9600 / 6000)), (True, approx(2400 / 6000))]
 
 
+def test_money_paid_is_apart_from_credits_and_penalties(one_solve):
+    totals = "SELECT cost_group, round(sum(usd_per_kg), 9) FROM cost_per_kg GROUP BY 1"
+    assert dict(query(one_solve, totals)) == {"paid": 12_600 / 6000, "credit": -0.5, "penalty": 0.4}
+
+
 def test_cost_per_kg_holds_where_credits_cancel_the_costs(several):
     capital = "SELECT usd_per_kg FROM cost_per_kg WHERE scenario = 'free' AND component = 'pipeline_capital'"
     assert query(several, capital) == [(6000 / 6000,)]
