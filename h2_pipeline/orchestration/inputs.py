@@ -20,6 +20,13 @@ from h2_pipeline.study.raw_data import RECIPES, InputTable, RawData
 from h2_pipeline.study.survey import Survey
 
 _FOLDERS = sorted({recipe.folder for recipe in RECIPES.values() if recipe.folder})
+# For steps that solve nothing. Which plans to solve again is not a condition on events: it takes the files.
+FOLLOWS_ITS_INPUTS = (
+    dg.AutomationCondition.any_deps_match(dg.AutomationCondition.data_version_changed()).since_last_handled()
+    & ~dg.AutomationCondition.missing()
+    & ~dg.AutomationCondition.in_progress()
+    & ~dg.AutomationCondition.execution_failed()
+).with_label("an input has a new data version")
 _FORECASTS = ("population_forecast", "forecast_backtest")
 
 # Days after which a publisher has normally issued something newer. Census issues 1 July in the next March.
@@ -102,7 +109,12 @@ def recency(name: str, rows: pd.DataFrame, today: date) -> dg.AssetCheckResult:
     )
 
 
-@dg.asset(ins={name: dg.AssetIn(name) for name in RECIPES}, group_name="warehouse", kinds={"duckdb"})
+@dg.asset(
+    ins={name: dg.AssetIn(name) for name in RECIPES},
+    automation_condition=FOLLOWS_ITS_INPUTS,
+    group_name="warehouse",
+    kinds={"duckdb"},
+)
 def input_tables(
     context: dg.AssetExecutionContext, folder: ProjectFolder, **tables: InputTable
 ) -> dg.MaterializeResult:

@@ -8,6 +8,7 @@ import dagster as dg
 import pandas as pd
 
 from h2_pipeline.orchestration.compute import Compute
+from h2_pipeline.orchestration.inputs import FOLLOWS_ITS_INPUTS
 from h2_pipeline.orchestration.metadata import preview, table_metadata
 from h2_pipeline.orchestration.partitions import SCENARIOS
 from h2_pipeline.orchestration.progress import reporter
@@ -64,6 +65,7 @@ def _stage(name: str, group: str, *kinds: str) -> Callable[[Callable[[Any], dg.O
             partitions_def=SCENARIOS,
             group_name=group,
             kinds=set(kinds),
+            automation_condition=FOLLOWS_ITS_INPUTS,
         )
         def asset(folder: ProjectFolder, **inputs: Any) -> dg.Output:
             raw = RawData(folder.project.data_raw, {table: inputs[table] for table in stage.tables})

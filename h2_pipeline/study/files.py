@@ -24,11 +24,12 @@ class InputFiles:
         files = sorted(_files_in(root / "data_raw"))
         return cls(root, {file.relative_to(root).as_posix(): _sha256(file) for file in files})
 
-    def still_have(self, hashes: Mapping[str, str]) -> bool:
+    def hash_of(self, file: str) -> str:
         """A file outside data_raw/ is read now."""
-        return all(
-            (self.hashes.get(file) or _sha256(self.root / file)) == sha256 for file, sha256 in hashes.items()
-        )
+        return self.hashes.get(file) or _sha256(self.root / file)
+
+    def still_have(self, hashes: Mapping[str, str]) -> bool:
+        return all(self.hash_of(file) == sha256 for file, sha256 in hashes.items())
 
     @property
     def whole(self) -> str:

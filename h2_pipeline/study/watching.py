@@ -1,13 +1,13 @@
-"""Which scenarios a change of files has put out of date."""
+"""Which scenarios a change of files has put out of date, or at fault."""
 
-import hashlib
-from collections.abc import Iterable
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from pydantic import BaseModel
 
-from h2_pipeline.errors import Fault
+from h2_pipeline.errors import InputError
+from h2_pipeline.store import Record
+from h2_pipeline.study.files import InputFiles, digest
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.solving import known_solve
 from h2_pipeline.study.survey import Survey
@@ -17,52 +17,51 @@ class Seen(BaseModel):
     """What the last look found."""
 
     stamp: str
-    outside_files: list[str]  # named by scenarios, but not in data_raw/
-    fingerprints: dict[str, str]
+    named_files: dict[str, str] = {}  # by scenarios, outside data_raw/
+    fingerprints: dict[str, str]  # of a faulty scenario, that of its faults
+    faults: list[str] = []
 
 
-class Changes(BaseModel):
+@dataclass
+class Changes:
     seen: Seen
-    to_solve: list[str]
-    faults: list[Fault]
+    has_raw_faults: bool
+    to_run: list[str] = field(default_factory=list)  # a faulty scenario too, whose run then fails
+    to_prepare: list[str] = field(default_factory=list)  # on demand, so their plans are only marked
 
 
-def look(project: Project, before: Seen | None) -> Changes | None:
+def look(project: Project, before: Seen | None, is_shown: Callable[[Record], bool]) -> Changes | None:
     """None if no file has changed. A scenario is asked for once for each state of its inputs.
 
-    The first look asks only for outdated results: opening a new project starts no solve unasked.
+    `is_shown` says whether the run history ends with this solve. The first look leaves sound scenarios alone
+    that were never solved: opening a new project starts no solve unasked.
     """
-    outside = before.outside_files if before else []
-    stamp = _stamp(project, outside)  # taken first, so that a change during the survey is seen next time
-    if before and stamp == before.stamp:
+    files = InputFiles.of(project.root)
+    if before and files.whole == before.stamp and files.still_have(before.named_files):
         return None
-    survey, names, records = Survey(project), project.default_scenarios(), project.warehouse.records()
-    ready = survey.ready(names)
-    solved_once = {record.scenario for record in records}
-    to_solve = [
-        name
-        for name, prepared in ready.items()
-        if known_solve(records, prepared) is None
-        and (before.fingerprints.get(name) != prepared.fingerprint if before else name in solved_once)
-    ]
-    used = {file for prepared in ready.values() for file in prepared.file_hashes}
-    raw_faults = survey.raw_faults()
-    # While a raw file is at fault no run can succeed, so what is due stays due.
-    fingerprints = {name: ready[name].fingerprint for name in ready if not (raw_faults and name in to_solve)}
-    outside = sorted({*outside, *(file for file in used if not file.startswith("data_raw/"))})
-    return Changes(
-        seen=Seen(stamp=stamp, outside_files=outside, fingerprints=fingerprints),
-        to_solve=[] if raw_faults else to_solve,
-        faults=list(dict.fromkeys(survey.faults(names))),
-    )
-
-
-def _stamp(project: Project, outside_files: Iterable[str]) -> str:
-    files: list[Path] = [*project.data_raw.rglob("*"), *(project.root / file for file in outside_files)]
-    digest = hashlib.sha256()
-    for file in sorted(files):
-        with suppress(OSError):
-            if file.is_file() and not file.name.startswith((".", "~")):
-                status = file.stat()
-                digest.update(repr((str(file), status.st_size, status.st_mtime_ns)).encode())
-    return digest.hexdigest()
+    survey, records, usual = Survey(project), project.warehouse.records(), project.default_scenarios()
+    solved_once = {record.scenario for record in records if record.sweep is None}
+    names = [name for name in project.scenario_names() if name in usual or name in solved_once]
+    faults = list(dict.fromkeys(map(str, survey.faults(names))))
+    named = {file: files.hash_of(file) for file in (before.named_files if before else ())}
+    named |= {file: sha256 for file, sha256 in survey.raw.looked_at.items() if file not in files.hashes}
+    earlier = before.fingerprints if before else {}
+    seen = Seen(stamp=files.whole, named_files=named, fingerprints=earlier, faults=faults)
+    changes = Changes(seen, has_raw_faults=bool(survey.raw_faults()))
+    if changes.has_raw_faults:  # no run can succeed, so what is due stays due
+        return changes
+    outcomes = {name: survey.outcome(name) for name in names}
+    seen.fingerprints = {
+        name: digest(str(outcome)) if isinstance(outcome, InputError) else outcome.fingerprint
+        for name, outcome in outcomes.items()
+    }
+    for name, outcome in outcomes.items():
+        if earlier.get(name) == seen.fingerprints[name]:
+            continue
+        if isinstance(outcome, InputError):
+            changes.to_run.append(name)
+        elif known := known_solve(records, outcome):
+            changes.to_run += [] if is_shown(known) else [name]
+        elif before or name in solved_once:
+            (changes.to_run if name in usual else changes.to_prepare).append(name)
+    return changes

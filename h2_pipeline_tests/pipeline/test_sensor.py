@@ -3,6 +3,7 @@ import pytest
 
 from h2_pipeline.orchestration.assembly import build_definitions
 from h2_pipeline.orchestration.instance import open_instance
+from h2_pipeline.orchestration.partitions import SCENARIOS
 from h2_pipeline.study.solving import record_solve, solve_prepared
 from h2_pipeline.study.survey import Survey
 from h2_pipeline_tests.projects import add_shipped, edit, write_scenario
@@ -28,7 +29,7 @@ class Ticks:
             instance_ref=self.instance.get_ref(), cursor=self.cursor, **given
         ) as context:
             tick = self.definitions.resolve_sensor_def("changed_files").evaluate_tick(context)
-        self.cursor = tick.cursor or self.cursor
+        self.cursor, self.last = tick.cursor or self.cursor, tick
         return [request.partition_key or request.job_name for request in tick.run_requests]
 
     @property
@@ -42,15 +43,16 @@ def tick(project):
         yield Ticks(project, instance)
 
 
-def test_new_files_become_partitions_and_only_sound_ones_run(project, tick):
+def test_new_files_become_partitions_and_run(project, tick):
     assert tick() == [], "opening a project starts nothing"
     assert tick.partitions == ["one_route"]
     write_scenario(project, "new", "extends: one_route\n")
     write_scenario(project, "later", "extends: one_route\non_demand: true\n")
     write_scenario(project, "broken", "extends: [\n")
-    assert tick() == ["ingest", "new"]
+    assert tick() == ["ingest", "broken", "new"]
     assert tick.partitions == ["broken", "later", "new", "one_route"]
     assert tick() == []
+    assert "broken.yaml: line" in tick.last.skip_message
     (project.data_raw / "scenarios" / "new.yaml").unlink()
     assert tick() == ["ingest"]
     assert "new" not in tick.partitions
@@ -80,6 +82,41 @@ def test_a_run_that_a_broken_raw_file_held_up_follows_its_repair(project, tick):
     assert tick() == ["ingest"]
     edit(population, "many", "58500")
     assert tick() == ["ingest", "one_route"]
+
+
+def test_a_scenario_that_becomes_faulty_fails_with_its_fault_until_it_is_repaired(project, tick):
+    def statuses():
+        job = tick.definitions.resolve_job_def("plan_scenario")
+        result = job.execute_in_process(
+            instance=tick.instance, partition_key="one_route", raise_on_error=False
+        )
+        faults = [event.step_failure_data.error.cause.message for event in result.get_step_failure_events()]
+        found = tick.instance.get_status_by_partition(dg.AssetKey("plan"), ["one_route"], SCENARIOS)
+        return found["one_route"].value, "".join(faults)
+
+    file = project.scenario_file("one_route")
+    tick()
+    assert statuses() == ("MATERIALIZED", "")
+    edit(file, "salvage:", "salvge:")
+    assert tick() == ["ingest", "one_route"]
+    status, fault = statuses()
+    assert status == "FAILED"
+    assert "did you mean 'salvage'" in fault
+    edit(file, "salvge:", "salvage:")
+    assert tick() == ["ingest", "one_route"]
+    assert statuses() == ("MATERIALIZED", "")
+    assert len(project.warehouse.records()) == 1
+    assert Ticks(project, tick.instance)() == []
+
+
+def test_a_changed_scenario_on_demand_is_prepared_but_not_solved(project, tick):
+    write_scenario(project, "later", "extends: one_route\non_demand: true\n")
+    record_solve(project.warehouse, solve_prepared(Survey(project).outcome("later")))
+    tick()
+    edit(project.scenario_file("later"), "true", "true\ndetour_factor: 1.2")
+    assert tick() == ["ingest", "later"]
+    selected = {key.to_user_string() for key in tick.last.run_requests[1].asset_selection}
+    assert ("candidate_network" in selected, "plan" in selected) == (True, False)
 
 
 def test_a_site_file_outside_data_raw_is_watched_too(project, tick):
