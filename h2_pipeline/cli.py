@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import typer
 
-from h2_pipeline.commands import listing, project, queries, replication, reports, runs, sweeps
+from h2_pipeline.commands import listing, project, queries, replication, reports, runs, sweeps, why
 from h2_pipeline.commands.terminal import show_failure, show_faults
 from h2_pipeline.errors import InputError, RunError
 
@@ -30,7 +30,15 @@ _COMMANDS: list[Callable[..., None]] = [
         queries.diff,
         project.refresh,
     ),
-    *(reports.report, reports.export, sweeps.sweep, sweeps.stress, replication.replicate),
+    *(
+        reports.report,
+        reports.export,
+        sweeps.sweep,
+        sweeps.stress,
+        why.explain,
+        why.frontier,
+        replication.replicate,
+    ),
 ]
 for command in _COMMANDS:
     # Without `short_help`, the list of commands cuts each first line short.

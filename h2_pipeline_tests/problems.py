@@ -26,7 +26,7 @@ def case_problem(name, overrides=None, *, supply=None, demand=None):
 
     def sites(side, amount, given):
         if given is not None or getattr(scenario.settings, side).file is None:
-            return sites_from_rows(_rows(given or {}, amount), amount, years, scenario.path)
+            return sites_from_rows(site_rows(given or {}, amount), amount, years, scenario.path)
         file = scenario.named_file(f"{side}.file")
         return sites_from_rows(read_sites(file, amount), amount, years, file)
 
@@ -41,7 +41,7 @@ def expected_range(name, gap):
     return lcoh * (1 - accuracy), lcoh * (1 + gap + accuracy)
 
 
-def _rows(sites, amount):
+def site_rows(sites, amount):
     rows = [
         {
             "site": site,

@@ -57,7 +57,7 @@ def sweep(
     asked = _sweep_meant(project, target, vary, name)
     CaseReader(Survey(project)).check(asked)
     ask_sweep(project, asked)
-    answered = _run(project, "sweep", asked.name, {}, scheduler, workers)
+    answered, _ = run_study(project, "sweep", asked.name, {}, scheduler, workers)
     _show_sweep(asked, answered.rows, _units(project, asked.scenario))
     _close(answered, f"The rows are in sweep_results, as the sweep {asked.name!r}.")
 
@@ -92,7 +92,7 @@ def stress(
     checked_cases(CaseReader(Survey(project)), asked, sweeps_of(project, asked))
     bring_up_to_date(project, [scenario], summary=False, scheduler=scheduler)
     config = {"ops": {STRESS: {"config": asked.model_dump(exclude={"scenario"})}}}
-    answered = _run(project, "stress", scenario, config, scheduler, workers)
+    answered, _ = run_study(project, "stress", scenario, config, scheduler, workers)
     _show_stress(answered.rows, _units(project, scenario))
     _close(answered, "The rows are in stress_results.")
 
@@ -110,14 +110,15 @@ def _sweep_meant(project: "Project", target: str, vary: list[str] | None, name: 
     return find_sweep(project, target).model_copy(update={"name": name or target})
 
 
-def _run(
+def run_study(
     project: "Project",
     job: str,
     name: str,
     config: dict[str, Any],
     scheduler: str | None,
     workers: int | None,
-) -> "Answered":
+) -> tuple["Answered", bool]:
+    """What a job of one asset gave, and whether the DuckDB file shows it."""
     from h2_pipeline.orchestration.compute import compute_config
     from h2_pipeline.orchestration.launch import run_job
 
@@ -129,10 +130,10 @@ def _run(
     except KeyboardInterrupt:
         show_notes(["stopped. The solves so far are kept, and the same command goes on from here."])
         raise
-    (materialized,) = result.asset_materializations_for_node(f"{job}_results")
-    if materialized.metadata["warehouse"].value == "pending":
+    (event,) = result.get_asset_materialization_events()
+    if is_pending := event.materialization.metadata["warehouse"].value == "pending":
         show_notes(["warehouse/h2.duckdb could not be replaced; close it, and any command will publish."])
-    return result.output_for_node(f"{job}_results")
+    return result.output_for_node(str(event.step_key)), not is_pending
 
 
 def _forget(project: "Project", results: str, name: str) -> None:
@@ -159,19 +160,19 @@ def _show_sweep(asked: "Sweep", rows: "pd.DataFrame", units: Units) -> None:
             "from": shown["base_value"],
             "to": shown["moved_value"],
         }
-        varied = {title: list(cells.fillna("")) for title, cells in moves.items()}
+        varied = {title: list(column.fillna("")) for title, column in moves.items()}
     else:
         values = [json.loads(text) for text in shown["varied"]]
         varied = {key: [as_typed(point[key]) for point in values] for key in asked.keys}
     figures = {
-        f"LCOH {units.price_heading}": _cells(shown["lcoh_usd_per_kg"], units.price_cell),
-        "gap": _cells(shown["gap"], wording.gap),
-        f"PV {units.millions_heading}": _cells(shown["total_cost_usd"], units.millions_cell),
-        "pipes": _cells(shown["new_pipelines"]),
-        "trucks": _cells(shown["trucks_bought"]),
-        f"unmet {units.base_mass}": _cells(shown["unmet_kg"], units.mass_cell),
+        f"LCOH {units.price_heading}": cells(shown["lcoh_usd_per_kg"], units.price_cell),
+        "gap": cells(shown["gap"], wording.gap),
+        f"PV {units.millions_heading}": cells(shown["total_cost_usd"], units.millions_cell),
+        "pipes": cells(shown["new_pipelines"]),
+        "trucks": cells(shown["trucks_bought"]),
+        f"unmet {units.base_mass}": cells(shown["unmet_kg"], units.mass_cell),
     }
-    _show_columns(
+    show_columns(
         {"point": list(shown["point"]), **varied, "status": list(shown["status"])}, figures, len(rows)
     )
     if len(rows) > _MOST_ROWS and len(lcoh := rows["lcoh_usd_per_kg"].dropna()):
@@ -185,27 +186,27 @@ def _show_stress(rows: "pd.DataFrame", units: Units) -> None:
     for row in rows.index[rows["sweep"].notna() & (names.str.len() > _LONGEST_NAME)]:
         names[row] = f"{rows['sweep'][row]}, point {rows['point'][row]:.0f}"
     figures = {
-        f"held {units.price_heading}": _cells(shown["held_lcoh_usd_per_kg"], units.price_cell),
-        f"own {units.price_heading}": _cells(shown["own_lcoh_usd_per_kg"], units.price_cell),
-        f"regret {units.price_heading}": _cells(shown["regret_usd_per_kg"], units.price_cell),
-        "share": _cells(shown["regret_share"], "{:z.2%}".format),
-        f"regret PV {units.millions_heading}": _cells(shown["regret_usd"], units.millions_cell),
-        f"held unmet {units.base_mass}": _cells(shown["held_unmet_kg"], units.mass_cell),
-        f"own unmet {units.base_mass}": _cells(shown["own_unmet_kg"], units.mass_cell),
-        "within gap": _cells(shown["within_gap"], lambda within: "yes" if within else "no"),
+        f"held {units.price_heading}": cells(shown["held_lcoh_usd_per_kg"], units.price_cell),
+        f"own {units.price_heading}": cells(shown["own_lcoh_usd_per_kg"], units.price_cell),
+        f"regret {units.price_heading}": cells(shown["regret_usd_per_kg"], units.price_cell),
+        "share": cells(shown["regret_share"], "{:z.2%}".format),
+        f"regret PV {units.millions_heading}": cells(shown["regret_usd"], units.millions_cell),
+        f"held unmet {units.base_mass}": cells(shown["held_unmet_kg"], units.mass_cell),
+        f"own unmet {units.base_mass}": cells(shown["own_unmet_kg"], units.mass_cell),
+        "within gap": cells(shown["within_gap"], lambda within: "yes" if within else "no"),
     }
     labels = {"under": list(names.head(_MOST_ROWS)), "status": list(shown["status"])}
-    _show_columns(labels, figures, len(rows))
+    show_columns(labels, figures, len(rows))
     _remark(names, rows["error"], "failed")
     _remark(names, rows["left_out"], "leaves out what salvage would credit in full")
     _remark(names, rows["broken_rules"], "forbids this schedule, so its regret is too low")
 
 
-def _cells(values: "pd.Series", text: Callable[[Any], str] = "{:,.0f}".format) -> list[str]:
+def cells(values: "pd.Series", text: Callable[[Any], str] = "{:,.0f}".format) -> list[str]:
     return ["" if empty else text(value) for value, empty in zip(values, values.isna(), strict=True)]
 
 
-def _show_columns(labels: dict[str, list[Any]], figures: dict[str, list[str]], total: int) -> None:
+def show_columns(labels: dict[str, list[Any]], figures: dict[str, list[str]], total: int) -> None:
     columns = [*labels.values(), *figures.values()]
     show_table([*labels, *figures], list(zip(*columns, strict=True)), right=figures)
     if total > _MOST_ROWS:

@@ -6,14 +6,14 @@ from typing import Any
 
 import dagster as dg
 
-from h2_pipeline.orchestration import inputs, refresh, replication, reporting, scenarios, sensors, sweeps
+from h2_pipeline.orchestration import inputs, refresh, replication, reporting, scenarios, sensors, sweeps, why
 from h2_pipeline.orchestration.compute import Compute
 from h2_pipeline.orchestration.instance import OWNER_TAG
 from h2_pipeline.orchestration.io_manager import project_io_manager
 from h2_pipeline.orchestration.resources import ProjectFolder
 from h2_pipeline.study.project import Project
 
-_PARTS = (refresh, inputs, replication, reporting, scenarios, sensors, sweeps)
+_PARTS = (refresh, inputs, replication, reporting, scenarios, sensors, sweeps, why)
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 # Lets the UI list these runs under their jobs, and offer to run them again.
 _LOCATION_TAGS = {".dagster/repository": "__repository__@h2_pipeline", "dagster/code_location": "h2_pipeline"}

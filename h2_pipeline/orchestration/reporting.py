@@ -19,7 +19,16 @@ class ReportConfig(dg.Config):
 
 
 @dg.asset(
-    deps=["summary", "solves", *RESULT_TABLES, "sweep_results", "stress_results", "replication"],
+    deps=[
+        "summary",
+        "solves",
+        *RESULT_TABLES,
+        "sweep_results",
+        "stress_results",
+        "line_values",
+        "frontier",
+        "replication",
+    ],
     group_name="report",
     kinds={"plotly"},
 )

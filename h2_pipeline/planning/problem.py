@@ -37,6 +37,8 @@ class Problem:
     fixed_facilities: tuple[FacilityStart, ...] = ()
     # With it, that holds only before this year. Later starts are the plan's own, under the scenario's rules.
     fixed_until: int | None = None
+    # Not to be made. A rule could say the same, but would switch off most accelerators.
+    barred_starts: tuple[Start, ...] = ()
 
     @property
     def first_free_year(self) -> int:

@@ -122,7 +122,7 @@ def shortages(result: Result) -> list[dict[str, Any]]:
             "cause": cause,
             "meaning": meanings.get(str(cause), ""),
             "kg": rows["shortage_kg"].sum(),
-            "years": _runs(sorted(set(rows["year"]))),
+            "years": wording.years(rows["year"].tolist()),
             "sites": wording.listing(
                 rows.groupby("site")["shortage_kg"].sum().nlargest(len(rows)).index.tolist()
             ),
@@ -149,9 +149,3 @@ def _group_title(key: str) -> str:
         name = re.split(r"\.(?:terminal\.|sizes\.|[^.]*$)", rest)[0]  # a name may hold a dot
         return f"{'Truck type' if section == 'trucks' else 'Plant'} {name}"
     return section.replace("_", " ").capitalize() if rest else "General"
-
-
-def _runs(years: list[int]) -> str:
-    firsts = [year for year in years if year - 1 not in years]
-    lasts = [year for year in years if year + 1 not in years]
-    return ", ".join(map(wording.span, firsts, lasts))

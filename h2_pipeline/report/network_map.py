@@ -31,6 +31,7 @@ def network_map(result: Result, styles: dict[str, Style], sources: dict[str, Sty
         "pipelines": _pipelines(result, sites.index, widths),
         "facilities": _facilities(result, sites.index, styles, sources),
         "flows": _flows(result, sites.index, list(styles)),
+        "shadings": _shadings(result),
         "figures": _yearly_figures(result),
     }
 
@@ -105,13 +106,34 @@ def _sites(result: Result, sites: pd.DataFrame) -> list[Json]:
         "made": _series(result, "production", "produced_kg"),
         "sold": _series(result, "offtake", "sold_kg"),
     }
-    loading = loading_sites(result)
+    loading, paying = loading_sites(result), _paying(result)
     return [
         {"name": site.Index, "role": site.role, "x": round(site.longitude, 5), "y": round(site.latitude, 5)}
         | ({"terminal": True} if site.Index in loading else {})
+        | paying.get(site.Index, {})
         | {name: by_site[site.Index] for name, by_site in amounts.items() if site.Index in by_site}
         for site in sites.itertuples()
     ]
+
+
+def _paying(result: Result) -> dict[str, Json]:
+    """By site: its cost and CO2 for each kg, as a number and as text."""
+    units, served = result.units, result["site_costs"].dropna(subset="lcoh_usd_per_kg")
+    return {
+        site: {
+            "cost": [float(f"{usd * units.price_scale:.5g}"), units.price(usd)],
+            "co2": [float(f"{kg:.4g}"), wording.figure(round(kg, 4))],
+        }
+        for site, usd, kg in served[["site", "lcoh_usd_per_kg", "co2_kg_per_kg"]]
+        .fillna(0)
+        .itertuples(index=False)
+    }
+
+
+def _shadings(result: Result) -> Json:
+    """The unit of each."""
+    mass = result.units.base_mass
+    return {"cost": result.units.price_name, "co2": f"{mass} of CO\N{SUBSCRIPT TWO} per {mass}", "per": mass}
 
 
 def _facilities(
@@ -138,6 +160,9 @@ def _facilities(
 def _pipelines(result: Result, sites: pd.Index, widths: dict[str, float]) -> list[Json]:
     first_year, sized, mass = result.years[0], answer.has_sizes(result), result.units.mass
     lines = result["pipelines"].fillna({"start_year": first_year, "open_year": first_year})
+    full = _series(result, "pipeline_use", "utilisation", ("origin", "destination"))
+    charged = result["pipeline_use"].dropna().groupby(["origin", "destination"])["tariff_usd_per_kg"].first()
+    tariffs = {ends: result.units.price(usd) for ends, usd in charged.items()}
     return [
         {
             "from": sites.get_loc(line.origin),
@@ -149,6 +174,8 @@ def _pipelines(result: Result, sites: pd.Index, widths: dict[str, float]) -> lis
             "last": int(line.last_year),
             "name": answer.route_name(line, result) + f", {line.size}" * sized,
             "about": f"{line.length_km:,.0f} km, for up to {mass(line.capacity_kg_per_year)} a year",
+            "full": full.get((line.origin, line.destination)) or full.get((line.destination, line.origin)),
+            "tariff": tariffs.get((line.origin, line.destination)),
         }
         for line in lines.itertuples()
     ]

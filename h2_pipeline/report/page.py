@@ -11,7 +11,18 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from h2_pipeline.report import answer, charts, comparison, costs, facilities, network_map, palette, wording
+from h2_pipeline.report import (
+    answer,
+    charts,
+    comparison,
+    costs,
+    facilities,
+    network_map,
+    palette,
+    who_pays,
+    why,
+    wording,
+)
 from h2_pipeline.report.files import replacing
 from h2_pipeline.report.outlines import Outlines, read_outlines
 from h2_pipeline.report.plan_charts import plan_charts
@@ -109,6 +120,8 @@ def _environment() -> Environment:
         "palette": palette,
         "span": wording.span,
         "static": _static,
+        "who_pays": who_pays,
+        "why": why,
     }
     return environment
 

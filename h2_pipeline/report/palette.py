@@ -23,7 +23,18 @@ LAND = "#f3f1ec"
 BORDER = "#d8d4ca"
 FRONTIER = "#aaa496"
 ALERT = "#a4161a"
+SHADES = ("#ffffd4", "#fed98e", "#fe9929", "#d95f0e", "#993404")  # low to high; ColorBrewer's YlOrBr
+# From this share of its capacity on, a pipeline has these words and this colour.
+FULLNESS = (
+    (0, "under 10% full", "#9ecae1"),
+    (0.1, "10% to 50% full", "#4292c6"),
+    (0.5, "50% to 90% full", "#08306b"),
+    (0.9, "over 90% full", "#ae017e"),
+)
 MAP_COLOURS = {
+    "shades": SHADES,
+    "fullness": [(least, colour) for least, _, colour in FULLNESS],
+    "faint": MIST,
     "pipeline": PIPELINE_COLOUR,
     "existing": EXISTING_COLOUR,
     "ink": INK,

@@ -14,6 +14,7 @@ from h2_pipeline.errors import Fault, InputError, suggestion
 from h2_pipeline.report.units import DOLLARS_AND_KG, Units, read_units
 from h2_pipeline.scenario import by_year
 from h2_pipeline.store import RESULT_TABLES, TABLES, VIEWS
+from h2_pipeline.store.tables import why
 
 _SCENARIO_VIEWS = [name for name, view in VIEWS.items() if view.columns[0].name == "scenario"]
 _ANY_EXPLORATION = "SELECT 1 FROM sweep_results UNION SELECT 1 FROM stress_results"
@@ -85,7 +86,7 @@ def solved_scenarios(database: DuckDBPyConnection, names: Sequence[str] = ()) ->
 
 def read_results(database: DuckDBPyConnection, names: Sequence[str]) -> list[Result]:
     tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in names}
-    for table in (*RESULT_TABLES, *_SCENARIO_VIEWS, "scenario_notes"):
+    for table in (*RESULT_TABLES, *_SCENARIO_VIEWS, "scenario_notes", *(table.name for table in why.TABLES)):
         rows = database.execute(f"SELECT * FROM {table} WHERE list_contains(?, scenario)", [names]).df()
         positions = rows.groupby("scenario").indices
         for name in names:

@@ -39,6 +39,13 @@ def span(first_year: int, last_year: int) -> str:
     return f"{first_year}\N{EN DASH}{last_year}" if last_year > first_year else f"{first_year}"
 
 
+def years(given: Sequence[int]) -> str:
+    """As runs, between commas."""
+    each = sorted(set(given))
+    firsts, lasts = ([year for year in each if year + step not in each] for step in (-1, 1))
+    return ", ".join(map(span, firsts, lasts))
+
+
 def listing(names: Sequence[str], most: int = 4) -> str:
     """`A, B and C`, or `A, B, C and 9 more`."""
     shown = [*names[: most - 1], f"{len(names) - most + 1:,} more"] if len(names) > most else list(names)

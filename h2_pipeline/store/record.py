@@ -65,6 +65,7 @@ def new_record(problem: Problem, plan: Plan, provenance: Provenance) -> Record:
     settings = problem.settings
     built = plan.pipelines[~plan.pipelines["existing"].astype(bool)]
     starts = {"fixed_starts": problem.fixed_starts, "fixed_facilities": problem.fixed_facilities or None}
+    starts["barred_starts"] = problem.barred_starts or None
     fixed = {key: list(map(list, given)) for key, given in starts.items() if given is not None}
     until = {} if problem.fixed_until is None else {"fixed_until": problem.fixed_until}
     return Record(

@@ -19,7 +19,7 @@ _NO_EFFECT = {
 }
 
 
-def fingerprint(problem: Problem) -> str:
+def fingerprint(problem: Problem, rule: object = None) -> str:
     """Keys at their defaults are left out, so that a release that adds a key keeps known solves."""
     settings = problem.settings.model_dump(mode="json", exclude=_NO_EFFECT, exclude_defaults=True)  # type: ignore[arg-type]
     starts = None if problem.fixed_starts is None else sorted(problem.fixed_starts)
@@ -40,6 +40,10 @@ def fingerprint(problem: Problem) -> str:
         digest.update(json.dumps(sorted(problem.fixed_facilities)).encode())
     if problem.fixed_starts is not None and problem.first_free_year <= problem.settings.last_year:
         digest.update(f"until {problem.first_free_year}".encode())
+    if problem.barred_starts:
+        digest.update(json.dumps(["barred", sorted(problem.barred_starts)]).encode())
+    if rule is not None:
+        digest.update(repr(rule).encode())
     return digest.hexdigest()
 
 

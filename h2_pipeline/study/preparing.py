@@ -52,10 +52,11 @@ class Prepared(Draft):
     """A scenario that is ready to solve."""
 
     problem: Problem
+    rule: Any = None  # further constraints, as `solve_problem` takes them; its repr must say all that it does
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self.problem)
+        return fingerprint(self.problem, self.rule)
 
 
 def prepare(path: Path, raw: RawData, overrides: Mapping[str, Any] | None = None) -> Prepared:

@@ -44,7 +44,7 @@ def solve_prepared(
     solve_problem = planning.solve_problem
     started = time.perf_counter()
     try:
-        plan = solve_problem(prepared.problem, progress=progress, rule=rule)
+        plan = solve_problem(prepared.problem, progress=progress, rule=rule or prepared.rule)
     except NoPlanError as error:
         cause = f"in {prepared.scenario.name}, {error.cause}"
         raise InputError(prepared.scenario.fault(error.key, cause)) from None

@@ -44,6 +44,21 @@ def hover_text(page, chart, layer):
     return chart.locator(".hovertext").text_content()
 
 
+def test_the_map_shows_what_each_site_pays_and_how_full_each_line_is(page, solved):
+    show(page, 1)
+    page.select_option("article:visible .shading", "cost")
+    drawing = page.locator(MAP).evaluate("map => [map.data, map.layout.annotations]")
+    hover = hover_text(page, page.locator(MAP), "cost")
+    assert page.locator("article:visible ul.legend:visible").inner_text().count("% full") == 4
+    page.select_option("article:visible .shading", "")
+    paid = "SELECT site, lcoh_usd_per_kg FROM site_costs WHERE scenario = 'sizes_and_existing' ORDER BY site"
+    sites, usd = zip(*plans.query(solved, paid), strict=True)
+    (discs,) = (trace for trace in drawing[0] if trace["name"] == "cost")
+    assert discs["marker"]["color"] == pytest.approx(usd, rel=1e-4)
+    assert f"{sites[0]} &#36;{usd[0]:.3f}" in [note["text"] for note in drawing[1]]
+    assert f"${usd[0]:.3f} per kg" in hover
+
+
 def test_the_slider_changes_the_map(browser, round_numbers, tmp_path):
     write_report(round_numbers, tmp_path / "report.html")
     with opened(browser, tmp_path / "report.html", width=420) as page:

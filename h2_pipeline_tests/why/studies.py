@@ -1,5 +1,14 @@
 """Tiny studies on the equator, in which whatever is not named costs nothing."""
 
+import h2_pipeline as h2
+from h2_pipeline.store import Warehouse
+from h2_pipeline.study.solving import record_solve, solve_prepared
+from h2_pipeline.study.sweeps.batch import Batch
+from h2_pipeline_tests.problems import CASES, site_rows
+from h2_pipeline_tests.sweeps.projects import InThisProcess
+
+PLANT = {"Plant": (0, 0, 1e6)}
+NO_LINES = {"pipeline.max_starts_per_year": 0}
 KM = 111.319490793  # between sites a degree apart
 FREE = {
     "first_year": 2030,
@@ -28,3 +37,19 @@ def truck(**keys):
     clean = ["loss_per_load", "loss_per_1000km", "co2_kg_per_litre", "co2_kg_per_kg"]
     plain = {"lifetime_years": 2, "hours_per_day": 24, "km_per_litre": KM, "speed_kmh": KM, "payload_kg": 100}
     return dict.fromkeys(free + clean, 0) | plain | keys
+
+
+def solved(folder, keys, demand, supply=PLANT):
+    """What `explain` and `frontier` start from. Sites are `{name: (latitude, longitude, kg)}`."""
+    frames = {"supply": site_rows(supply, "capacity_kg"), "demand": site_rows(demand, "demand_kg")}
+    # A place at 0, 0 would be refused as unknown.
+    frames = {
+        side: rows.dropna(axis="columns").eval("longitude = longitude + 10") for side, rows in frames.items()
+    }
+    planned = h2.load_scenario(CASES / "one_route", FREE | keys, **frames)
+    warehouse = Warehouse(folder)
+    return (
+        Batch(warehouse, InThisProcess(), "test"),
+        planned,
+        record_solve(warehouse, solve_prepared(planned)),
+    )

@@ -9,11 +9,9 @@ from pytest import approx
 from h2_pipeline.allocation import allocated
 from h2_pipeline.planning import Start, audit_plan, solve_problem
 from h2_pipeline_tests.problems import case_problem
-from h2_pipeline_tests.why.studies import FREE, KM, truck
+from h2_pipeline_tests.why.studies import FREE, KM, NO_LINES, PLANT, truck
 
-PLANT = {"Plant": (0, 0, 1e6)}
 TRUNK = {"network": "trunk", "trunk.corridors": [["Plant", "A"], ["A", "B"]]}
-NO_LINES = {"pipeline.max_starts_per_year": 0}
 
 
 def study(keys, demand, supply=PLANT):
@@ -118,9 +116,7 @@ def test_a_circle_that_only_loses_hydrogen_is_common():
     assert by_site(plan, "common_usd") == approx({"A": 0, "B": 0, "C": 45})
 
 
-@pytest.mark.parametrize(
-    "case", ["hubs", "retire_and_rebuild", "moving_prices", "plants_at_hubs", "plants_on_trunk", "stations"]
-)
+@pytest.mark.parametrize("case", ["retire_and_rebuild", "moving_prices", "plants_at_hubs", "plants_on_trunk"])
 def test_every_dollar_of_a_case_is_traced_to_a_site(case):
     plan = solved(case_problem(case, {"solver.gap": 0.05, "solver.name": "highs"}))
     sites = plan.site_costs

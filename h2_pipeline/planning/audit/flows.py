@@ -85,8 +85,7 @@ def _ceilings(ledger: Ledger) -> Violations:
     ceiling, sites = ledger.settings.co2_ceiling_kg_per_site, ledger.atlas.sites
     if ceiling is None:
         return
-    co2_kg = ledger.by_site(ledger.shipments.destination, ledger.shipments.route_co2_kg)
-    np.add.at(co2_kg, ledger.atlas.ends(ledger.atlas.road_arcs)[1], ledger.standing_co2_kg.sum(axis=0))
+    co2_kg = route_co2_kg(ledger)
     limit = np.full_like(co2_kg, np.inf)
     if isinstance(ceiling, dict) and not any(isinstance(key, int) for key in ceiling):
         for site, own in ceiling.items():
@@ -120,3 +119,10 @@ def _offtake(ledger: Ledger) -> Violations:
         [buyers[name].site != site for name, site in sales],
         lambda row: "{} does not buy at {}".format(*sales[row]),
     )
+
+
+def route_co2_kg(ledger: Ledger) -> np.ndarray:
+    """Site x year: what counts against a ceiling."""
+    co2_kg = ledger.by_site(ledger.shipments.destination, ledger.shipments.route_co2_kg)
+    np.add.at(co2_kg, ledger.atlas.ends(ledger.atlas.road_arcs)[1], ledger.standing_co2_kg.sum(axis=0))
+    return co2_kg

@@ -168,6 +168,8 @@ def list_lines(problem: Problem) -> Lines:
             required.append(in_time)
     forbidden = {problem.network.pipe_route(*pair) for pair in pipeline.forbidden} - {None}
     allowed = possible & ~np.isin(route, np.array(list(forbidden)))[:, None]
+    for start in problem.barred_starts:
+        allowed[number(*start[:3]), start.start_year - settings.first_year] = False
     return Lines(
         settings=settings,
         lead_years=each("construction_years"),

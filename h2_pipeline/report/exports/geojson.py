@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from h2_pipeline.report import who_pays
 from h2_pipeline.report.files import replacing
 from h2_pipeline.report.network_map import terminals
 from h2_pipeline.report.results import Result
@@ -29,6 +30,12 @@ def _features(result: Result) -> Iterator[dict[str, Any]]:
     positions = {site.site: [site.longitude, site.latitude] for site in result["sites"].itertuples()}
     shared = {"scenario": result.name, "freshness": result.summary.freshness}
     pipelines = result["pipelines"].drop(columns="scenario").assign(mode=PIPELINE)
+    use = (
+        who_pays.routes(result)
+        .set_index(["origin", "destination"])
+        .rename(columns={"peak": "peak_utilisation"})
+    )
+    pipelines = pipelines.join(use[["peak_utilisation", "tariff_usd_per_kg"]], on=["origin", "destination"])
     for kind, rows in {
         "site": _sites(result),
         "facility": result["facilities"].drop(columns="scenario"),  # its own kind is plant or terminal
@@ -49,7 +56,8 @@ def _sites(result: Result) -> pd.DataFrame:
     sold = result["offtake"].groupby("site")["sold_kg"].sum()
     made = result["production"].groupby("site")[["produced_kg", "co2_kg"]].sum()
     sites = sites.assign(terminal=sites["site"].isin(terminals(result)), sold_kg=sites["site"].map(sold))
-    return sites.join(met, on="site").join(made, on="site")
+    paid = result["site_costs"].set_index("site")[["present_value_usd", "lcoh_usd_per_kg", "co2_kg_per_kg"]]
+    return sites.join(met, on="site").join(made, on="site").join(paid, on="site")
 
 
 def _truck_routes(result: Result) -> pd.DataFrame:

@@ -49,7 +49,7 @@ const networkFigure = (() => {
     ];
   }
 
-  function truckTraces({ plan, at, scale, shared }) {
+  function truckTraces({ plan, at, scale, shared, shading }) {
     const trucked = plan.flows.filter((flow) => flow.mode > 0 && flow.kg[at] > 0);
     const used = [...new Set(plan.flows.map((flow) => flow.mode))].filter(Boolean).sort((a, b) => a - b);
     const crowded = trucked.length > 60;
@@ -63,11 +63,11 @@ const networkFigure = (() => {
         return { points: curve(plan, flow, bend), text: `<b>${route}</b><br>${mass(plan, flow.kg[at])} by ${plain(mode.name)}` };
       });
       const opacity = trucked.length > 600 ? 0.35 : crowded ? 0.65 : 1;
-      return lines(plain(mode.name), links, { color: mode.colour, dash: mode.dash, width }, opacity);
+      return lines(plain(mode.name), links, shading ? { color: shared.colours.faint, dash: "dash", width } : { color: mode.colour, dash: mode.dash, width }, opacity);
     });
   }
 
-  function pipelineTraces({ plan, year, at, scale, shared }) {
+  function pipelineTraces({ plan, year, at, scale, shared, shading }) {
     const route = (link) => `${Math.min(link.from, link.to)} ${Math.max(link.from, link.to)}`;
     const piped = new Map(grouped(plan.flows.filter((flow) => flow.mode === 0), route).map((on) => [route(on[0]), on]));
     const present = plan.pipelines.filter((line) => line.start <= year && year <= line.last);
@@ -75,14 +75,18 @@ const networkFigure = (() => {
       together.map((line, rank) => {
         const stage = line.existing ? "existing" : year < line.open ? "being built" : "in service";
         const kg = (piped.get(route(line)) ?? []).reduce((sum, flow) => sum + flow.kg[at], 0);
-        const state = year < line.open ? `Being built; opens in ${line.open}` : `The route carries ${mass(plan, kg)}`;
-        const text = `<b>${plain(line.name)}</b><br>${line.about}<br>${state}`;
-        return { stage, width: line.width, points: curve(plan, line, -0.06 * rank), text };
+        const full = line.full?.[at] ?? 0;
+        const use = `The route carries ${mass(plan, kg)}, and is ${THREE_DIGITS.format(100 * full)}% full`;
+        const state = year < line.open ? `Being built; opens in ${line.open}` : use;
+        const tariff = line.tariff ? `<br>A tariff of ${plain(line.tariff)} per ${plan.shadings.per} repays it` : "";
+        const text = `<b>${plain(line.name)}</b><br>${line.about}<br>${state}${tariff}`;
+        const plainColour = shared.colours[line.existing ? "existing" : "pipeline"];
+        const color = shading && year >= line.open ? shared.colours.fullness.findLast(([least]) => full >= least)[1] : plainColour;
+        return { stage, color, width: line.width, points: curve(plan, line, -0.06 * rank), text };
       }),
     );
-    return grouped(links, (link) => link.stage + link.width).flatMap((alike) => {
-      const { stage, width } = alike[0];
-      const color = shared.colours[stage === "existing" ? "existing" : "pipeline"];
+    return grouped(links, (link) => link.stage + link.color + link.width).flatMap((alike) => {
+      const { stage, color, width } = alike[0];
       const dash = stage === "being built" ? "3px,4px" : "solid";
       return lines(`pipeline ${stage}`, alike, { color, dash, width: width * Math.max(scale, 0.55) });
     });
@@ -120,7 +124,22 @@ const networkFigure = (() => {
     const amounts = { Demand: site.demand, Unmet: site.unmet, [supply]: site.capacity, Made: made, "Sold to buyers": site.sold };
     const given = Object.entries(amounts).filter(([, kg]) => kg?.[at] > 0);
     const units = badges.get(site).flatMap(({ text }) => text ?? []);
-    return [`<b>${plain(site.name)}</b>`, ...given.map(([title, kg]) => `${title}: ${mass(plan, kg[at])}`), ...units].join("<br>");
+    const pays = site.cost ? [`Over the plan: ${plain(site.cost[1])} per ${plan.shadings.per}, and ${site.co2[1]} ${plan.shadings.co2}`] : [];
+    return [`<b>${plain(site.name)}</b>`, ...given.map(([title, kg]) => `${title}: ${mass(plan, kg[at])}`), ...units, ...pays].join("<br>");
+  }
+
+  // Discs coloured by what each site pays or emits. A few small, dear sites must not take up the whole scale.
+  function shadedDiscs({ plan, shading, shared: { colours } }, diameter) {
+    return (sites) => {
+      const color = sites.map((site) => site[shading][0]);
+      const sorted = [...color].sort((a, b) => a - b);
+      const [cmin, cmax] = [sorted[0], sorted[Math.ceil(0.9 * (sorted.length - 1))]];
+      const title = { text: plain(plan.shadings[shading]) + (cmax < sorted.at(-1) ? "; the darkest may be more" : ""), side: "top" };
+      const colorbar = { title, orientation: "h", x: 0.98, xanchor: "right", y: 0.01, yanchor: "bottom", len: 240, lenmode: "pixels", thickness: 10, outlinewidth: 0, nticks: 5, bgcolor: "rgba(255, 255, 255, 0.8)" };
+      const colorscale = colours.shades.map((colour, step) => [step / (colours.shades.length - 1), colour]);
+      const size = sites.map((site) => Math.max(diameter(site), plan.sites.length > 60 ? 6 : 12));
+      return { size, color, cmin, cmax, colorscale, colorbar, opacity: 1, line: { color: colours.ink, width: 0.6 } };
+    };
   }
 
   function badgeTraces(drawing, view) {
@@ -155,9 +174,17 @@ const networkFigure = (() => {
     const disc = (colour, rim) => (sites) => ({
       size: sites.map(diameter), color: `${colour}99`, opacity: 1, line: { color: rim, width: size(0.8) },
     });
+    const demand = drawing.shading
+      ? [
+          [drawing.shading, (site) => site.cost, shadedDiscs(drawing, diameter)],
+          ["unserved", (site) => site.demand && !site.cost, disc("#ffffff", colours.unmet)],
+        ]
+      : [
+          ["demand", (site) => site.demand && !site.unmet?.[at], disc(colours.demand, "white")],
+          ["unmet", (site) => site.unmet?.[at], disc(colours.unmet, colours.unmet)],
+        ];
     const kinds = [
-      ["demand", (site) => site.demand && !site.unmet?.[at], disc(colours.demand, "white")],
-      ["unmet", (site) => site.unmet?.[at], disc(colours.unmet, colours.unmet)],
+      ...demand,
       ["hub", (site) => site.role === "hub", () => ({ ...hollow, symbol: "diamond", size: size(10) })],
       ["terminal", (site) => site.terminal, () => ({ ...hollow, symbol: "triangle-up", size: size(11) })],
       ["buyer", (site) => site.sold, () => ({ ...hollow, symbol: "star", size: size(11), standoff: size(14), angle: 0 })],
@@ -177,7 +204,7 @@ const networkFigure = (() => {
   }
 
   // Plants, hubs and then the largest sites, each on the first side where it hides no other name or large mark.
-  function labels({ plan, at, badges }, view) {
+  function labels({ plan, at, badges, shading }, view) {
     const weight = (site) => (badges.get(site).length ? 1e30 : site.demand ? Math.max(...site.demand) : 1e29);
     const breadth = (site) => Math.max(diameter(site), badges.get(site).length * BADGE_PX);
     const diameter = diameters(plan, at, 1);
@@ -189,7 +216,8 @@ const networkFigure = (() => {
     const taken = spots.map(({ site, x, y }) => ({ x, y, w: breadth(site) * 0.8, h: diameter(site) * 0.8 }));
     const apart = (a, b) => 2 * Math.abs(a.x - b.x) >= a.w + b.w || 2 * Math.abs(a.y - b.y) >= a.h + b.h;
     return spots.flatMap(({ site, x, y }) => {
-      const name = site.name.length > 28 ? `${site.name.slice(0, 27)}…` : site.name;
+      const short = site.name.length > 28 ? `${site.name.slice(0, 27)}…` : site.name;
+      const name = shading && site.cost ? `${short} ${site[shading][1]}` : short;
       const [w, h, wide, high] = [name.length * 6.8 + 4, 15, breadth(site) / 2 + 2, Math.max(diameter(site), 10) / 2 + 2];
       const outward = sidewaysPull(plan, site) > 0 ? -1 : 1;
       const box = SIDES.map(([across, up]) => [across * outward, up])
@@ -251,9 +279,9 @@ const networkFigure = (() => {
   }
 
   // `extent` is what must be in view: the plan's own, or what the reader has zoomed to.
-  return (shared, plan, year, { width, height, small = false, extent = plan.extent }) => {
+  return (shared, plan, year, { width, height, small = false, extent = plan.extent, shading = "" }) => {
     const badges = badgesBySite(plan, year, shared.colours);
-    const drawing = { shared, plan, year, small, badges, at: year - plan.years[0], scale: small ? 0.42 : 1 };
+    const drawing = { shared, plan, year, small, shading, badges, at: year - plan.years[0], scale: small ? 0.42 : 1 };
     const margin = small ? { l: 1, r: 1, t: 1, b: 1 } : { l: 62, r: 2, t: 2, b: 44 };
     const view = fitted(extent, plan.extent.stretch, width - margin.l - margin.r, height - margin.t - margin.b);
     const bar = scaleBar(drawing, view);

@@ -23,12 +23,14 @@
   // Wires up a scenario's large map, and returns the function that draws it.
   function network(section, plan) {
     const [map, slider, play, whole] = [".map", "input", ".play", ".whole-map"].map((part) => section.querySelector(part));
+    const shading = section.querySelector(".shading");
     let extent = plan.extent;
     let timer = null;
 
     function draw() {
       const year = slider.valueAsNumber;
-      const { data, layout } = networkFigure(shared, plan, year, { ...sizeOf(map), extent });
+      const { data, layout } = networkFigure(shared, plan, year, { ...sizeOf(map), extent, shading: shading.value });
+      for (const legend of all("ul.legend", section)) legend.hidden = legend.matches(".shades") === !shading.value;
       Plotly.react(map, data, layout, CONFIG);
       whole.disabled = extent === plan.extent;
       section.querySelector("output").value = year;
@@ -58,6 +60,7 @@
     }
 
     slider.addEventListener("input", () => (pause(), draw()));
+    shading.addEventListener("change", draw);
     whole.addEventListener("click", () => zoom(plan.extent));
     play.addEventListener("click", () => {
       if (timer) return pause();

@@ -1,6 +1,6 @@
 """Every table of the warehouse."""
 
-from h2_pipeline.store.tables import inputs, presentation, replication, results, solves, sweeps
+from h2_pipeline.store.tables import inputs, presentation, replication, results, solves, sweeps, why
 from h2_pipeline.store.tables.declaration import Column, Table
 
 # The tables that `Warehouse.save_table` keeps. To add one, declare it in this package and list it here.
@@ -8,6 +8,7 @@ SAVED_TABLES: tuple[Table, ...] = (
     *inputs.TABLES,
     *presentation.TABLES,
     *sweeps.TABLES,
+    *why.TABLES,
     replication.REPLICATION,
 )  # fmt: skip
 

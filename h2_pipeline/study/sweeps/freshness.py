@@ -1,10 +1,11 @@
-"""Mark the rows of sweeps and stress tests whose inputs have changed since they were made."""
+"""Mark the rows of sweeps, stress tests and explanations whose inputs have changed since they were made."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 
 from h2_pipeline.errors import InputError
 from h2_pipeline.store import Record
+from h2_pipeline.store.tables import why
 from h2_pipeline.study.preparing import Prepared
 from h2_pipeline.study.solving import known_solve
 from h2_pipeline.study.survey import Survey
@@ -16,6 +17,7 @@ from h2_pipeline.study.sweeps.stressing import sweeps_of
 def mark_freshness(survey: Survey, records: list[Record]) -> None:
     """A sweep is current or stale as a whole. Running a stale one solves only the points that differ."""
     warehouse = survey.project.warehouse
+    _mark_explanations(survey, records)
     for results in (SWEEP, STRESS):
         shelf = Shelf(warehouse, results)
         with shelf.locked():
@@ -24,6 +26,26 @@ def mark_freshness(survey: Survey, records: list[Record]) -> None:
                 freshness = _freshness(survey, kept.get(name), records)
                 if freshness != marked and (rows := warehouse.read_table(results, name)) is not None:
                     warehouse.save_table(results, rows.assign(freshness=freshness), name)
+
+
+def _mark_explanations(survey: Survey, records: list[Record]) -> None:
+    """The rows of `explain` and `frontier` are current while the plan that they are about is."""
+    warehouse = survey.project.warehouse
+    for table in why.TABLES:
+        shelf = Shelf(warehouse, table.name)
+        with shelf.locked():
+            for name, marked in shelf.marks().items():
+                if (rows := warehouse.read_table(table.name, name)) is None:
+                    continue
+                freshness = "removed"
+                if name in survey.project.scenario_names():
+                    planned = survey.outcome(name)
+                    source = known_solve(records, planned) if isinstance(planned, Prepared) else None
+                    freshness = (
+                        "current" if source and source.solve_id == rows["plan_solve_id"][0] else "stale"
+                    )
+                if freshness != marked:
+                    warehouse.save_table(table.name, rows.assign(freshness=freshness), name)
 
 
 def _freshness(survey: Survey, kept: Kept | None, records: list[Record]) -> str:
