@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 from h2_pipeline.errors import InputError
 
 if TYPE_CHECKING:
-    from h2_pipeline.api import Plan, load_scenario, solve
+    from h2_pipeline.api import HedgedPlan, Plan, load_scenario, solve
 
-__all__ = ["InputError", "Plan", "load_scenario", "solve"]
+__all__ = ["HedgedPlan", "InputError", "Plan", "load_scenario", "solve"]
 
 
 def __getattr__(name: str) -> Any:

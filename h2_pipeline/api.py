@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from h2_pipeline.errors import Fault, InputError
-from h2_pipeline.planning import Plan
+from h2_pipeline.planning import HedgedPlan, Plan
 from h2_pipeline.scenario import read_scenario
+from h2_pipeline.study.hedging import hedge_here
 from h2_pipeline.study.new_project import TEMPLATE
 from h2_pipeline.study.preparing import Draft, Prepared, prepare_draft
 from h2_pipeline.study.project import Project
@@ -58,12 +59,17 @@ def load_scenario(
     return prepared
 
 
-def solve(scenario: Prepared | str | Path, *, constraints: Callable[[Any], Any] | None = None) -> Plan:
-    """The audited plan of least cost per kg, with its tables as DataFrames. Nothing is written.
+def solve(
+    scenario: Prepared | str | Path, *, constraints: Callable[[Any], Any] | None = None
+) -> Plan | HedgedPlan:
+    """The audited `Plan` of least cost per kg, with its tables as DataFrames. Nothing is written.
 
+    A scenario with `futures` gives a `HedgedPlan`.
     `constraints(model)` returns further cvxpy constraints, built from `model.total`. It may be called twice.
     """
     prepared = scenario if isinstance(scenario, Prepared) else load_scenario(scenario)
+    if prepared.futures and constraints is None:
+        return hedge_here(prepared).audited_plan()
     return solve_prepared(prepared, rule=constraints).audited_plan()
 
 

@@ -11,6 +11,7 @@ _NAMES = {
 
 # Files that read, solve or publish many times over.
 _FILES = [
+    "hedge/test_optima.py",
     "pipeline/test_sensor.py",
     "planning/test_awkward_numbers.py",
     "planning/test_benchmark.py",

@@ -11,7 +11,10 @@ if TYPE_CHECKING:
 
 _NO_RESULT = "not solved"
 _HEADER = ["freshness", "description"]
-_MARKS = "SELECT scenario, freshness FROM summary", "SELECT DISTINCT sweep, freshness FROM sweep_results"
+_MARKS = (
+    "SELECT coalesce(hedge, scenario), freshness FROM summary",
+    "SELECT DISTINCT sweep, freshness FROM sweep_results",
+)
 
 
 def list_() -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from h2_pipeline.study.project import Project
 
 _MOST_ROWS_SHOWN = 1000
+_LAST_SOLVES = "SELECT coalesce(hedge, scenario), max(solve_id), freshness FROM summary GROUP BY ALL"
 
 
 def sql(
@@ -60,9 +61,11 @@ def diff(
     from h2_pipeline import store
 
     project = published_project()
-    first, second = _solve_named(project, a), _solve_named(project, b)
-    difference = store.diff(project.warehouse, first, second)
-    say(f"A: {first.scenario}, solve {first.solve_id}\nB: {second.scenario}, solve {second.solve_id}")
+    sides = [_solve_named(project, name) for name in (a, b)]
+    for letter, side in zip("AB", sides, strict=True):
+        last, is_hedged = (side, False) if isinstance(side, store.Record) else (side[-1], True)
+        say(f"{letter}: {f'{last.source}, hedged' if is_hedged else last.scenario}, solve {last.solve_id}")
+    difference = store.diff(project.warehouse, *sides)
     for title, rows in (("inputs", difference.inputs), ("results", difference.results)):
         say(f"\nThe {title} are the same." if rows.empty else f"\nThese {title} differ:")
         if not rows.empty:
@@ -84,8 +87,8 @@ def _published_database() -> Path:
     file = database_of(Path.cwd())
     if standing_publication(Path.cwd()):
         with connect(file) as database:
-            stale = database.execute("SELECT scenario FROM summary WHERE freshness = 'stale' ORDER BY 1")
-            _show_outdated([name for (name,) in stale.fetchall()])
+            stale = database.execute(f"FROM ({_LAST_SOLVES}) WHERE freshness = 'stale' ORDER BY 1")
+            _show_outdated([name for name, *_ in stale.fetchall()])
     else:
         _publish()
     return file
@@ -109,11 +112,11 @@ def _publish() -> None:
         is_marked = False
     # Where the marks in the warehouse could not be updated, every result is held against its inputs.
     with project.warehouse.connect() as database:
-        query = "SELECT scenario, solve_id FROM summary WHERE freshness = 'stale' OR NOT ? ORDER BY 1"
+        query = f"FROM ({_LAST_SOLVES}) WHERE freshness = 'stale' OR NOT ? ORDER BY 1"
         suspects = database.execute(query, [is_marked]).fetchall()
     outdated = []
     faults: list[Fault] = []
-    for name, solve_id in suspects:
+    for name, solve_id, _ in suspects:
         outcome = survey.outcome(name)
         if isinstance(outcome, InputError):
             faults += outcome.faults
@@ -129,14 +132,23 @@ def _show_outdated(names: list[str]) -> None:
         show_notes([f"the inputs of {', '.join(names)} have changed since the last run."])
 
 
-def _solve_named(project: "Project", name: str) -> "Record":
+def _solve_named(project: "Project", name: str) -> "Record | list[Record]":
+    """A hedged plan is all its records. It goes by its scenario's name, or by the id of the last of them."""
     with project.warehouse.connect() as database:
         shown = dict(database.execute("SELECT scenario, solve_id FROM summary").fetchall())
+        shown |= dict(
+            database.execute(
+                "SELECT hedge, solve_id FROM summary JOIN history.hedges USING (solve_id)"
+            ).fetchall()
+        )
     records = {record.solve_id: record for record in project.warehouse.records()}
     if shown.get(name, name) not in records:
         hint = "; run it first" if name in project.scenario_names() else suggestion(name, [*shown, *records])
         raise InputError(Fault(repr(name), "", f"is neither a solved scenario nor a solve_id{hint}"))
-    return records[shown.get(name, name)]
+    record = records[shown.get(name, name)]
+    if record.other_futures is None or name == record.scenario:
+        return record
+    return list(map(project.warehouse.record, record.solve_ids))
 
 
 def _readable(cell: object) -> object:

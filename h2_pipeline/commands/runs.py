@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from h2_pipeline.commands.hedges import show_hedge
 from h2_pipeline.commands.terminal import say, show_failure, show_notes, show_table, showing_progress
 from h2_pipeline.errors import Fault, InputError, RunError
 from h2_pipeline.report import wording
@@ -59,6 +60,8 @@ def check(scenarios: Names = None) -> None:
         say(
             f"{name}: ok. {settings.first_year} to {settings.last_year}, {settings.network} network, "
             f"{len(network.capacity_kg)} supply and {len(network.demand_kg)} demand sites"
+            + f", {wording.count(len(prepared.futures), 'future')}"
+            * bool(prepared.futures)
         )
         _show_receipts(prepared, shown)
     if faults:
@@ -89,7 +92,8 @@ def bring_up_to_date(
     for name, prepared in ready.items() if summary else ():
         _show_receipts(prepared, shown, f"{name}, ")
     due = [name for name, prepared in ready.items() if force or known_solve(records, prepared) is None]
-    errors = _solve(project, due, force, workers, scheduler) if due else {}
+    solves = sum(1 + len(ready[name].futures) for name in due)
+    errors = _solve(project, due, solves, force, workers, scheduler) if due else {}
     faults += [fault for error in errors.values() if isinstance(error, InputError) for fault in error.faults]
     failures = {name: error for name, error in errors.items() if not isinstance(error, InputError)}
     for name, error in failures.items():
@@ -125,14 +129,14 @@ def _chosen(names: list[str], project: "Project") -> list[str]:
 
 
 def _solve(
-    project: "Project", names: list[str], force: bool, workers: int | None, scheduler: str | None
+    project: "Project", names: list[str], solves: int, force: bool, workers: int | None, scheduler: str | None
 ) -> dict[str, Exception]:
     from h2_pipeline.study.cluster import Cluster
     from h2_pipeline.study.workers import Workers
 
     with Cluster(scheduler) if scheduler else Workers(workers) as pool, showing_progress() as show:
         if isinstance(pool, Workers):
-            pool.warm_up(len(names))
+            pool.warm_up(solves)
         from h2_pipeline.orchestration.launch import plan_scenarios
 
         return plan_scenarios(project, names, pool, force=force, scheduler=scheduler, on_progress=show)
@@ -145,7 +149,7 @@ _SUMMARY = """
 """
 _UNMET = """
     SELECT scenario, cause, sum(shortage_kg), min(year), max(year)
-    FROM unmet WHERE list_contains($1, scenario)
+    FROM unmet WHERE list_contains($1, split_part(scenario, '/', 1))
     GROUP BY scenario, cause ORDER BY list_position($1, scenario), cause
 """
 _FACILITIES = """
@@ -158,13 +162,15 @@ _FACILITIES = """
 
 
 def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -> None:
+    from h2_pipeline.report.hedges import read_hedges
+
     if not names:
         return
     with project.warehouse.connect() as database:
         results = database.execute(_SUMMARY, [names]).fetchall()
         unmet = database.execute(_UNMET, [names]).fetchall()
         facilities = database.execute(_FACILITIES, [names]).fetchall()
-        displays = read_units(database)
+        displays, hedges = read_units(database), read_hedges(database, names)
     tables: dict[Units, list[list[object]]] = {}
     for name, status, lcoh, gap, cost, pipes, trucks, kg, seconds, freshness, stopped in results:
         status += f" ({stopped})" if stopped in ("too_large", "stalled") else ""
@@ -177,6 +183,8 @@ def _show_summary(project: "Project", names: list[str], solved_now: list[str]) -
         costs = [f"LCOH {units.price_heading}", "gap", f"PV {units.millions_heading}"]
         header = ["scenario", "status", *costs, "pipes", "trucks", f"unmet {units.base_mass}", "solve"]
         show_table(header, rows, right=header[2:])
+    for name, hedge in hedges.items():
+        show_hedge(hedge, f"{hedge.figures.solve_seconds:.1f} s" if name in solved_now else "unchanged")
     for name, built in facilities:
         say(f"{name} builds {built}.")
     for name, cause, kg, first, last in unmet:

@@ -69,27 +69,30 @@ def stress(
     sweeps: Annotated[
         list[str] | None, typer.Option("--sweep", metavar="NAME", help="A sweep's points.")
     ] = None,
+    until: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="Hold only the starts before this year.")
+    ] = None,
     forget: Forget = False,
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Hold a scenario's pipelines, plants and terminals fixed under other cases, and show the regret.
 
-    Only trucks, production and flows are planned anew. Without cases, the scenario's last test is repeated.
+    Only trucks, production and flows are planned anew, and with --until the later starts. Without cases, the
+    scenario's last test is repeated.
     """
     from h2_pipeline.study.project import Project
     from h2_pipeline.study.survey import Survey
     from h2_pipeline.study.sweeps.cases import CaseReader
-    from h2_pipeline.study.sweeps.requests import STRESS, Stress, last_stress
+    from h2_pipeline.study.sweeps.requests import STRESS, Stress, stress_meant
     from h2_pipeline.study.sweeps.stressing import checked_cases, sweeps_of
 
     project = Project.here()
     if forget:
         return _forget(project, STRESS, scenario)
-    asked = Stress(scenario=scenario, under=under or [], vary=vary or [], sweeps=sweeps or [])
-    if not (under or vary or sweeps):
-        asked = last_stress(project, scenario)
-    checked_cases(CaseReader(Survey(project)), asked, sweeps_of(project, asked))
+    asked = Stress(scenario=scenario, under=under or [], vary=vary or [], sweeps=sweeps or [], until=until)
+    asked = stress_meant(project, asked)
+    checked_cases(CaseReader(Survey(project), without_futures=scenario), asked, sweeps_of(project, asked))
     bring_up_to_date(project, [scenario], summary=False, scheduler=scheduler)
     config = {"ops": {STRESS: {"config": asked.model_dump(exclude={"scenario"})}}}
     answered, _ = run_study(project, "stress", scenario, config, scheduler, workers)
@@ -98,8 +101,8 @@ def stress(
 
 
 def _sweep_meant(project: "Project", target: str, vary: list[str] | None, name: str | None) -> "Sweep":
-    from h2_pipeline.study.sweeps.reading import read_sweep, sweep_of_options
-    from h2_pipeline.study.sweeps.requests import SUFFIXES, find_sweep, sweep_names
+    from h2_pipeline.study.sweeps.reading import SUFFIXES, read_sweep, sweep_of_options
+    from h2_pipeline.study.sweeps.requests import find_sweep, sweep_names
 
     if name is not None and not (name.strip() and name.isprintable()):
         raise InputError(Fault("--name", "", f"expected a name of printable characters; found {name!r}"))
@@ -197,6 +200,8 @@ def _show_stress(rows: "pd.DataFrame", units: Units) -> None:
     }
     labels = {"under": list(names.head(_MOST_ROWS)), "status": list(shown["status"])}
     show_columns(labels, figures, len(rows))
+    for year in rows["held_until"].dropna()[:1]:
+        say(f"Only the starts before {year} are held. Each case chooses its later ones.")
     _remark(names, rows["error"], "failed")
     _remark(names, rows["left_out"], "leaves out what salvage would credit in full")
     _remark(names, rows["broken_rules"], "forbids this schedule, so its regret is too low")

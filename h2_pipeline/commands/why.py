@@ -97,8 +97,11 @@ def _ask(
 ) -> tuple["Answered", "Result"]:
     from h2_pipeline.report.results import read_results
     from h2_pipeline.study.project import Project
+    from h2_pipeline.study.survey import Survey
 
     project = Project.here()
+    for prepared in Survey(project).ready([scenario]).values():
+        prepared.refuse_futures("this command")
     bring_up_to_date(project, [scenario], summary=False, scheduler=scheduler)
     answered, is_published = run_study(project, job, scenario, config, scheduler, workers)
     if not is_published:

@@ -1,6 +1,7 @@
 """Where the assets' solves run."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 import dagster as dg
@@ -26,12 +27,15 @@ class Compute(dg.ConfigurableResource):
         return Cluster(address) if address else Workers(self.workers)
 
     def solve(self, prepared: Prepared, progress: Progress | None = None) -> Solved:
-        if turns := TURNS.get():
-            return turns.solve(prepared, progress or (lambda _: None))
-        if not (address := self._address()):
+        if not (TURNS.get() or self._address()):
             return solve_prepared(prepared, progress)
-        with Cluster(address) as cluster:
-            return solve_on(cluster, prepared, progress or (lambda _: None))
+        return self.on_pool(lambda pool, tell: solve_on(pool, prepared, tell), progress or (lambda _: None))
+
+    def on_pool(self, work: Callable[[Pool, Progress], Solved], progress: Progress) -> Solved:
+        if turns := TURNS.get():
+            return turns.on_pool(work, progress)
+        with self.pool() as pool:
+            return work(pool, progress)
 
     def _address(self) -> str | None:
         return self.scheduler or os.environ.get("H2_PIPELINE_SCHEDULER")

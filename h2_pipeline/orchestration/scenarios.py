@@ -20,8 +20,10 @@ from h2_pipeline.scenario import assumptions
 from h2_pipeline.scenario.table_keys import READING_KEYS
 from h2_pipeline.store import RESULT_TABLES, TABLES
 from h2_pipeline.study import preparing
+from h2_pipeline.study.cluster import Pool
 from h2_pipeline.study.files import digest
 from h2_pipeline.study.fingerprint import table_digest
+from h2_pipeline.study.hedging import hedge_on
 from h2_pipeline.study.preparing import (
     PREPARED,
     SCENARIO_FILE,
@@ -34,7 +36,8 @@ from h2_pipeline.study.preparing import (
 )
 from h2_pipeline.study.publishing import publish
 from h2_pipeline.study.raw_data import RawData
-from h2_pipeline.study.solving import Solved, record_solve, solve_or_recall
+from h2_pipeline.study.solving import Hedged, Progress, Solved, record_solve, solve_or_recall
+from h2_pipeline.study.sweeps.batch import Batch
 
 _PUBLISHED_TABLES = ("summary", "solves", *RESULT_TABLES)
 
@@ -134,6 +137,8 @@ def plan(
     """The plan of least cost per kg. Inputs that have been solved before are not solved again."""
     report = reporter(context)
     report("solving")
+    if candidate_network.futures:
+        return _hedged_plan(context, config, folder, compute, candidate_network)
     solved = solve_or_recall(
         folder.project.warehouse, candidate_network, force=config.force, progress=report, solve=compute.solve
     )
@@ -153,6 +158,36 @@ def plan(
     }
     # A solve that is forced or stopped by its time limit may give another plan for the same inputs.
     version = digest([candidate_network.fingerprint, metadata["lcoh_usd_per_kg"], metadata["gap"]])
+    return dg.Output(solved, data_version=dg.DataVersion(version), metadata=metadata)
+
+
+def _hedged_plan(
+    context: dg.AssetExecutionContext,
+    config: PlanConfig,
+    folder: ProjectFolder,
+    compute: Compute,
+    prepared: Prepared,
+) -> dg.Output[Solved]:
+    warehouse, label, run_id = (
+        folder.project.warehouse,
+        f"futures of {prepared.scenario.name}",
+        context.run.run_id,
+    )
+
+    def hedge(pool: Pool, tell: Progress) -> Solved:
+        return hedge_on(Batch(warehouse, pool, label, tell, run_id, config.force), prepared)
+
+    solved = solve_or_recall(
+        warehouse, prepared, force=config.force, solve=lambda *_: compute.on_pool(hedge, reporter(context))
+    )
+    assert isinstance(solved, Hedged)
+    metadata: dict[str, Any] = {
+        **{name: values[0] for name, values in solved.plan.hedges.to_dict("list").items()},
+        "solved_before": solved.record is not None,
+        "commitments": preview(solved.plan.commitments),
+        "futures": preview(solved.plan.hedge_futures),
+    }
+    version = digest([prepared.fingerprint, solved.plan.objective_usd, solved.plan.gap])
     return dg.Output(solved, data_version=dg.DataVersion(version), metadata=metadata)
 
 
@@ -194,16 +229,16 @@ def result_tables(
     give_way()  # so that runs that end together share one rebuild of the warehouse
     record = solve_record.record
     assert record is not None
-    published = publish(folder.project)
+    published, read = publish(folder.project), folder.project.warehouse.read
     for note in published.notes:
         context.log.warning(note)
     for key in sorted(context.selected_asset_keys):
         name = key.path[-1]
-        rows = len(folder.project.warehouse.read(record.solve_id, name)) if name in RESULT_TABLES else 1
+        rows = sum(len(read(one, name)) if name in RESULT_TABLES else 1 for one in record.solve_ids)
         metadata: dict[str, Any] = {"dagster/partition_row_count": rows, "warehouse": published.state}
         if name in published.row_counts:
             metadata["dagster/row_count"] = published.row_counts[name]
-        if name == "summary":
+        if name == "summary" and record.hedge is None:
             metadata |= {"lcoh_usd_per_kg": record.lcoh_usd_per_kg, "gap": record.gap}
         version = dg.DataVersion(record.solve_id)
         yield dg.MaterializeResult(asset_key=key, data_version=version, metadata=metadata)

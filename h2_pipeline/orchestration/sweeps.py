@@ -15,7 +15,7 @@ from h2_pipeline.study.publishing import publish
 from h2_pipeline.study.raw_data import InputTable
 from h2_pipeline.study.solving import Solved
 from h2_pipeline.study.survey import Survey
-from h2_pipeline.study.sweeps.requests import STRESS, SWEEP, Stress, find_sweep, last_stress, sweep_names
+from h2_pipeline.study.sweeps.requests import STRESS, SWEEP, Stress, find_sweep, stress_meant, sweep_names
 from h2_pipeline.study.sweeps.stressing import run_stress
 from h2_pipeline.study.sweeps.sweeping import Answered, run_sweep
 
@@ -29,6 +29,7 @@ class StressConfig(dg.Config):
     under: list[str] = Field([], description="Other scenarios.")
     vary: list[str] = Field([], description="A grid over the scenario itself: `demand.scale=0.25,0.5`.")
     sweeps: list[str] = Field([], description="Sweeps, each of whose points is a case.")
+    until: int | None = Field(None, description="Hold only the starts before this year.")
 
 
 @dg.asset(
@@ -74,7 +75,7 @@ def stress_results(
 ) -> dg.Output[Answered]:
     survey = Survey(folder.project, tables)
     project, scenario, asked = folder.project, context.partition_key, config.model_dump()
-    stress = Stress(scenario=scenario, **asked) if any(asked.values()) else last_stress(project, scenario)
+    stress = stress_meant(project, Stress(scenario=scenario, **asked))
     with compute.pool() as pool:
         answered = run_stress(
             project,

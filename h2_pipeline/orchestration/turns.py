@@ -6,12 +6,11 @@ gives way while it waits for a solve.
 
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from h2_pipeline.study.cluster import Pool, solve_on
-from h2_pipeline.study.preparing import Prepared
+from h2_pipeline.study.cluster import Pool
 from h2_pipeline.study.solving import Progress, Solved
 
 TURNS: ContextVar["Turns | None"] = ContextVar("turns", default=None)  # of the run in this thread
@@ -42,13 +41,13 @@ class Turns:
         finally:
             self._wait()
 
-    def solve(self, prepared: Prepared, progress: Progress) -> Solved:
+    def on_pool(self, work: Callable[[Pool, Progress], Solved], progress: Progress) -> Solved:
         def tell(message: str) -> None:
             with self.taken():
                 progress(message)
 
         with self.given_up():
-            return solve_on(self._pool, prepared, tell)
+            return work(self._pool, tell)
 
     def _wait(self) -> None:
         with self._moved:

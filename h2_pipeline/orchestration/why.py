@@ -68,6 +68,7 @@ def _asked(
 ) -> dg.Output[Answered]:
     project, source = folder.project, solved.record
     assert source is not None
+    solved.prepared.refuse_futures(f"the {label}")
     with compute.pool() as pool:
         batch = Batch(
             project.warehouse, pool, f"{label} of {source.scenario}", reporter(context), context.run.run_id

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from h2_pipeline.planning.audit import audit_plan
+from h2_pipeline.planning.hedge.plan import HedgedPlan
 from h2_pipeline.planning.plan import COST_COMPONENTS, PENALTY_COMPONENTS, NoPlanError, Plan
 from h2_pipeline.planning.problem import MODEL_VERSION, FacilityStart, Problem, Start
 
@@ -11,6 +12,7 @@ __all__ = [
     "MODEL_VERSION",
     "PENALTY_COMPONENTS",
     "FacilityStart",
+    "HedgedPlan",
     "NoPlanError",
     "Plan",
     "Problem",

@@ -14,6 +14,7 @@ STOP_REASONS = {
     "gap_met": "the gap asked for is proven",
     "time_limit": "it reached its time limit",
     "too_large": "the model is too large to be given to the solver whole",
+    "least_regret": "the plan of least regret in this future delivers less than that of least LCOH",
     "stalled": "the solver could neither improve the plan nor prove it",
 }
 

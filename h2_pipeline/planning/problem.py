@@ -26,6 +26,12 @@ class FacilityStart(NamedTuple):
     start_year: int
 
 
+class Future(NamedTuple):
+    name: str
+    probability: float
+    problem: "Problem"
+
+
 @dataclass(frozen=True)
 class Problem:
     settings: Settings  # with numbers in place of `from_data`
@@ -39,6 +45,7 @@ class Problem:
     fixed_until: int | None = None
     # Not to be made. A rule could say the same, but would switch off most accelerators.
     barred_starts: tuple[Start, ...] = ()
+    futures: tuple[Future, ...] = ()  # wherever `settings.hedge` is given
 
     @property
     def first_free_year(self) -> int:

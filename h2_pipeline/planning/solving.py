@@ -16,9 +16,22 @@ from h2_pipeline.planning.solve.dinkelbach import close_gap, find_any_plan
 from h2_pipeline.planning.solve.obstacles import why_nothing_is_delivered
 from h2_pipeline.planning.solve.search import Search
 from h2_pipeline.planning.totals import RULE_KEY
+from h2_pipeline.planning.variables import Solution
+
+_HEDGED = "there is a plan for each future, but this needs a single plan; use a scenario without futures"
 
 
-def solve(problem: Problem, progress: Callable[[str], None], rule: Rule | None = None) -> Plan:
+def solve(
+    problem: Problem,
+    progress: Callable[[str], None],
+    rule: Rule | None = None,
+    *,
+    start: Solution | None = None,
+    finish: Callable[[Search], None] = lambda _: None,
+) -> Plan:
+    """`finish` may put another plan in place of the incumbent, once the search has ended."""
+    if problem.settings.hedge is not None:
+        raise NoPlanError("futures", _HEDGED)
     began = time.monotonic()
     model = build_model(problem, rule)
     if model.most_counted_kg <= 0 or not model.sets.sites.demand_kg.any():
@@ -26,6 +39,7 @@ def solve(problem: Problem, progress: Callable[[str], None], rule: Rule | None =
     built = time.monotonic()
     progress(f"solving for {model.size:,} variables")
     search = Search(model, deadline=began + problem.settings.solver.time_limit_s, progress=progress)
+    search.submit(start)
     accelerators = accelerate(search) if problem.settings.solver.method == "auto" else ()
     try:
         stop_reason = close_gap(search)
@@ -35,6 +49,7 @@ def solve(problem: Problem, progress: Callable[[str], None], rule: Rule | None =
         find_any_plan(Search(Model(model.sets), deadline=np.inf, progress=lambda _: None))  # may blame a key
         cause = "the rule cannot be met: no plan that delivers any hydrogen keeps both it and the scenario"
         raise NoPlanError(RULE_KEY, cause) from None
+    finish(search)
     assert search.incumbent is not None
     solver_seconds, tables = time.monotonic() - built, model.tables(search.incumbent)
     tables.setdefault("facilities", no_rows(FACILITY_COLUMNS))

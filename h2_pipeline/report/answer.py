@@ -61,7 +61,7 @@ def cautions(result: Result) -> list[Caution]:
             "The search stopped before it proved this plan to be within the gap asked for. The plan keeps "
             f"every rule, but a better one may exist: the proven gap is {wording.gap(summary.gap)}."
         )
-        if summary.stop_reason in ("too_large", "stalled"):
+        if summary.stop_reason in ("too_large", "stalled", "least_regret"):
             found.append(
                 Caution(
                     "Stopped early", f"{text} More time will not help: {STOP_REASONS[summary.stop_reason]}."

@@ -24,6 +24,7 @@ from h2_pipeline.report import (
     wording,
 )
 from h2_pipeline.report.files import replacing
+from h2_pipeline.report.hedges import read_hedges
 from h2_pipeline.report.outlines import Outlines, read_outlines
 from h2_pipeline.report.plan_charts import plan_charts
 from h2_pipeline.report.replication import read_replication
@@ -32,6 +33,8 @@ from h2_pipeline.report.stress import read_stress_tests
 from h2_pipeline.report.sweeps import read_sweeps
 from h2_pipeline.report.units import DOLLARS_AND_KG, Units
 from h2_pipeline.store import Warehouse
+
+_MOST_FUTURES = 12  # of a hedged scenario, whose whole plans are shown
 
 
 def write_report(
@@ -42,12 +45,13 @@ def write_report(
     The variants that only answer the paper are shown as plans only when they are named.
     """
     with warehouse.connect() as database:
-        names = solved_scenarios(database, scenarios)
+        names = solved_scenarios(database, scenarios, most_futures=_MOST_FUTURES)
         replication = None if scenarios else read_replication(database)
         if replication:
             names = [name for name in names if name not in replication.scenarios]
         results = read_results(database, names)
         studies = {
+            "hedges": read_hedges(database, names),
             "replication": replication,
             "sweeps": read_sweeps(database, scenarios),
             "stress_tests": read_stress_tests(database, scenarios),
@@ -118,6 +122,8 @@ def _environment() -> Environment:
         "network_map": network_map,
         "DOLLARS_AND_KG": DOLLARS_AND_KG,
         "palette": palette,
+        "listing": wording.listing,
+        "MOST_FUTURES": _MOST_FUTURES,
         "span": wording.span,
         "static": _static,
         "who_pays": who_pays,

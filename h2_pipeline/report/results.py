@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,10 @@ from h2_pipeline.store import RESULT_TABLES, TABLES, VIEWS
 from h2_pipeline.store.tables import why
 
 _SCENARIO_VIEWS = [name for name, view in VIEWS.items() if view.columns[0].name == "scenario"]
+_FUTURES = """
+    SELECT scenario, list(scenario || '/' || future ORDER BY probability DESC, rowid)
+    FROM hedge_futures GROUP BY 1
+"""
 _ANY_EXPLORATION = "SELECT 1 FROM sweep_results UNION SELECT 1 FROM stress_results"
 
 
@@ -69,19 +74,27 @@ class Result:
         return totals.reindex(self.years, fill_value=0)
 
 
-def solved_scenarios(database: DuckDBPyConnection, names: Sequence[str] = ()) -> list[str]:
-    """`names`, if each has been solved. Without names, all: the planner's everyday scenarios first."""
+def solved_scenarios(
+    database: DuckDBPyConnection, names: Sequence[str] = (), *, most_futures: int | None = None
+) -> list[str]:
+    """`names`, if each has been solved. Without names, all: the planner's everyday scenarios first.
+
+    A hedged scenario stands for its futures, the likeliest first.
+    """
+    futures = dict(database.execute(_FUTURES).fetchall())
     rows = database.execute(
-        "SELECT summary.scenario, freshness = 'removed', coalesce(settings ->> 'on_demand', '') = 'true' "
+        "SELECT DISTINCT coalesce(summary.hedge, summary.scenario), freshness = 'removed', "
+        "coalesce(settings ->> 'on_demand', '') = 'true' "
         "FROM summary JOIN solves USING (solve_id)"
     ).fetchall()
     solved = [name for name, *_ in sorted(rows, key=lambda row: (*row[1:], _natural_order(row[0])))]
     if not solved and not database.execute(_ANY_EXPLORATION).fetchall():
         raise InputError(Fault("the warehouse", "", "holds no results yet; `h2-pipeline run` makes them"))
-    if unknown := [name for name in names if name not in solved]:
+    known = [*solved, *chain(*futures.values())]
+    if unknown := [name for name in names if name not in known]:
         cause = "is not a solved scenario (`h2-pipeline run` solves them)"
-        raise InputError(*(Fault(repr(name), "", cause + suggestion(name, solved)) for name in unknown))
-    return list(dict.fromkeys(names)) or solved
+        raise InputError(*(Fault(repr(name), "", cause + suggestion(name, known)) for name in unknown))
+    return list(dict.fromkeys(chain(*(futures.get(name, [name])[:most_futures] for name in names or solved))))
 
 
 def read_results(database: DuckDBPyConnection, names: Sequence[str]) -> list[Result]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from itertools import chain
@@ -40,6 +41,19 @@ class Scenario:
     origins: Mapping[KeyPath, Origin] = field(default_factory=dict)
     frames: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # in place of `supply` or `demand` files
     looked_up: frozenset[str] = frozenset()  # the trucks' keys whose `from_data` has been filled in
+    layers: "_Layers | None" = field(default=None, repr=False, compare=False)
+
+    def in_future(self, name: str, overrides: Mapping[str, Any], origin: Origin) -> "Scenario":
+        """Without `futures` and `hedge`, and with the overrides, which stand at `origin`."""
+        assert self.layers is not None
+        layers, faults = deepcopy(self.layers), Faults()
+        layers.data = {key: value for key, value in layers.data.items() if key not in ("futures", "hedge")}
+        layers.add(nested(overrides, layers.data, origin.file, faults), {}, origin)
+        settings, found = validated(layers.data)
+        faults.found += located(self.path, layers.origins, chain(found, layers.without_effect()))
+        if faults.found or settings is None:
+            raise InputError(*faults.found)
+        return Scenario(name, settings, self.path, self.files, layers.origins, self.frames)
 
     def fault(self, key: str, cause: str) -> Fault:
         """A fault at a dotted key, in the file that set it."""
@@ -87,6 +101,7 @@ def read_scenario(
     layers.add(nested(overrides or {}, layers.data, path, faults), {}, Origin(path, source="an override"))
     for side in frames or ():
         layers.name_frame(side)
+    layers.drop_idle_hedge()
     settings, found = validated(layers.data)
     faults.found += located(path, layers.origins, chain(found, layers.without_effect()))
     if faults.found or settings is None:
@@ -95,7 +110,7 @@ def read_scenario(
         _check_site_files(path, layers, faults, frames or {})
         raise InputError(*faults.found)
     on_disk = tuple(files)[keys is not None :]
-    return Scenario(scenario_name(path), settings, path, on_disk, layers.origins, frames or {})
+    return Scenario(scenario_name(path), settings, path, on_disk, layers.origins, frames or {}, layers=layers)
 
 
 class _Layers:
@@ -136,6 +151,12 @@ class _Layers:
                 key: value for key, value in section.items() if key not in ("counties", "regions", "largest")
             }
             self.data[side] = kept | {"file": f"the {side} DataFrame"}
+
+    def drop_idle_hedge(self) -> None:
+        """Whoever removes the futures removes `hedge` with them."""
+        is_removed = self._set_by.get(("futures",), 0) > self._set_by.get(("hedge",), 0)
+        if is_removed and not (self.data.get("futures") or value_at(self.data, ("hedge", "sweep"))):
+            self.data.pop("hedge", None)
 
     def without_effect(self) -> Found:
         """A key set after the choice that leaves it idle: whoever set it expected it to count."""

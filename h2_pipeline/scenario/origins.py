@@ -23,6 +23,9 @@ class Origin:
     basis: str = "assumed"
     source: str = ""
 
+    def fault(self, key: str, cause: str) -> Fault:
+        return Fault(self.file, f"line {self.line}, {key}" if self.line else key, cause)
+
 
 def located(file: Path, origins: Mapping[KeyPath, Origin], found: Iterable[tuple[str, str]]) -> list[Fault]:
     """Each fault at the line that set its key or, failing that, the nearest section above it."""
@@ -33,8 +36,7 @@ def located(file: Path, origins: Mapping[KeyPath, Origin], found: Iterable[tuple
         nearest = dotted
         while nearest and nearest not in by_key:
             nearest = nearest.rpartition(".")[0]
-        origin = by_key.get(nearest, Origin(file))
-        faults.append(Fault(origin.file, f"line {origin.line}, {dotted}" if origin.line else dotted, cause))
+        faults.append(by_key.get(nearest, Origin(file)).fault(dotted, cause))
     if next(rest, None):
         faults.append(Fault(file, "", f"has more faults than the {MOST_FAULTS} shown"))
     return faults

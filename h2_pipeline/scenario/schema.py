@@ -42,7 +42,7 @@ def _nullable(value: dict[str, Any]) -> dict[str, Any]:
     described = {"description": value.pop("description")}
     branches = [branch for branch in value.get("anyOf", [value]) if branch != _NULL]
     for branch in branches:
-        if "$ref" in branch.get("additionalProperties", ()):  # entries, which null removes
+        if "$ref" in str(branch.get("additionalProperties")):  # entries, which null removes
             branch["additionalProperties"] = {"anyOf": [branch["additionalProperties"], _NULL]}
     return described | {"anyOf": [*branches, _NULL]}
 

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_va
 from h2_pipeline import limits
 from h2_pipeline.scenario.equipment import Pipeline, Truck
 from h2_pipeline.scenario.facilities import Facility, Plant
+from h2_pipeline.scenario.futures import FutureKeys, Hedge
 from h2_pipeline.scenario.places import Buyer, Demand, DetourFactor, Hubs, LengthsFile, Supply, Trunk
 from h2_pipeline.scenario.section import Section
 from h2_pipeline.scenario.values import BelowOne, Ceiling, Name, Positive, Series, Year, Yearly, is_by_site
@@ -151,6 +152,10 @@ class Settings(Section):
     """Most CO2 of the routes that end at a demand site, kg a year: for all sites, or `{site: ceiling}`."""
     co2_cap_kg: Series | None = None
     """Most CO2 of the whole chain, kg a year."""
+    futures: dict[Name, FutureKeys] = Field(default_factory=dict)
+    """What may happen, by name. With them the plan is hedged."""
+    hedge: Hedge | None = None
+    """When the future is learnt, and how much the worst futures count."""
     printed_equations: PrintedEquations = PrintedEquations()
     """The paper's equations as printed, in place of the corrected ones. For replication only."""
     solver: Solver = Solver()

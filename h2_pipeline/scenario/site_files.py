@@ -4,6 +4,7 @@ from typing import Any
 
 from h2_pipeline.errors import Faults
 from h2_pipeline.scenario.loading import SITE_READERS, Scenario
+from h2_pipeline.scenario.table_keys import READING_KEYS
 from h2_pipeline.sources import TableFile
 from h2_pipeline.sources.planners.finding import sheets_of
 
@@ -23,6 +24,18 @@ class SiteFiles:
             file = self._scenario.table_file(key)
             self._read[key] = file, SITE_READERS.get(key, sheets_of)(file)
         return self._read[key]
+
+    def shared_with(self, scenario: Scenario) -> "SiteFiles":
+        """For a variant of the scenario, which need not read again the site files that it reads alike."""
+        files = SiteFiles(scenario)
+        for key in {"supply", "demand"} & self._read.keys():
+            if getattr(scenario.settings, key).file is not None:
+                own, read = scenario.table_file(key), self._read[key][0]
+                if all(
+                    getattr(own, one) == getattr(read, one) for one in ("path", "first_year", *READING_KEYS)
+                ):
+                    files._read[key] = self._read[key]
+        return files
 
     @property
     def route_keys(self) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from h2_pipeline import limits
 from h2_pipeline.errors import suggestion
 from h2_pipeline.scenario.declarations import declared_keys, shape_at
 from h2_pipeline.scenario.facilities import UnitSize, given_facilities, named_sections
@@ -64,6 +65,7 @@ def _between_keys(data: dict[str, Any]) -> Found:
     if "supply" not in data and not data.get("plants"):
         yield "supply", "is missing"
     yield from _incomplete_sizes(data)
+    yield from _futures(data)
     for path, choices in _CHOICES.items():
         if not isinstance(section := value_at(data, path), dict):
             continue
@@ -98,6 +100,24 @@ def _incomplete_sizes(data: dict[str, Any]) -> Found:
                 yield f"{where}.{lacking[0]}", "is missing"
             elif lacking:
                 yield where, f"lacks {', '.join(lacking)}"
+
+
+def _futures(data: dict[str, Any]) -> Found:
+    futures, sweep = named_sections(data.get("futures")), value_at(data, ("hedge", "sweep"))
+    if futures and "hedge" not in data:
+        yield "hedge.known_in", "is missing: the year in which it is learnt which of the futures holds"
+    if "hedge" in data and bool(data.get("futures")) == (sweep is not None):
+        yield "hedge", f"give exactly one of futures, hedge.sweep; found {'both' if futures else 'none'}"
+    if "hedge" in data and value_at(data, ("printed_equations", "denominator")):
+        yield (
+            "printed_equations.denominator",
+            "cannot go with futures: regret is reckoned on the kg delivered",
+        )
+    shares = [future.get("probability") for future in futures.values()]
+    if shares and all(isinstance(share, int | float) for share in shares) and abs(sum(shares) - 1) > 1e-5:  # type: ignore[arg-type]
+        yield "futures", f"the probabilities sum to {sum(shares):.9g}, but must sum to 1"  # type: ignore[arg-type]
+    if len(futures) > limits.FUTURES:
+        yield "futures", f"{len(futures):,} are more than the limit of {limits.FUTURES:,}"
 
 
 def _path(error: ErrorDetails) -> KeyPath:

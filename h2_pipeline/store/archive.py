@@ -16,7 +16,7 @@ from h2_pipeline.errors import Fault, Faults, InputError, suggestion
 from h2_pipeline.planning import Plan
 from h2_pipeline.store import disk, upgrades
 from h2_pipeline.store.record import FORMAT_VERSION, Record
-from h2_pipeline.store.tables import TABLES, Table, results
+from h2_pipeline.store.tables import TABLES, Table, hedges, results
 
 _SOLVES = "solves"
 _MANIFEST = "record.json"
@@ -91,7 +91,7 @@ class Entry:
 
 def commit(warehouse: Path, record: Record, frames: dict[str, pd.DataFrame]) -> Entry:
     contents = {
-        name: disk.to_parquet(TABLES[name].to_arrow(frame.assign(scenario=record.scenario)))
+        name: disk.to_parquet(TABLES[name].to_arrow(frame.assign(scenario=_owner(record, name))))
         for name, frame in frames.items()
     }
     files = {
@@ -112,6 +112,10 @@ def commit(warehouse: Path, record: Record, frames: dict[str, pd.DataFrame]) -> 
         disk.make_folder(folder.parent)
         disk.move(staged, folder)
     return _opened(folder)
+
+
+def _owner(record: Record, table: str) -> str:
+    return record.source if TABLES[table] in hedges.TABLES else record.scenario
 
 
 def scan(warehouse: Path) -> tuple[list[Entry], list[str]]:

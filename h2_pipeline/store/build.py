@@ -1,6 +1,6 @@
 """Fill a new DuckDB file from the record."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import pyarrow as pa
@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from h2_pipeline.store import saved
 from h2_pipeline.store.archive import DamagedRecordError, Entry
-from h2_pipeline.store.record import Record
+from h2_pipeline.store.record import Record, standing
 from h2_pipeline.store.sql import attached, identifier, literal, signature
 from h2_pipeline.store.tables import SAVED_TABLES, TABLES, Column, Table, results
 from h2_pipeline.store.tables.declaration import as_text
@@ -23,21 +23,22 @@ _VIEW_TERMS = {
 }
 
 
-def shown_solves(records: Iterable[Record], fingerprints: Fingerprints) -> list[tuple[Record, str]]:
-    """The record to show for each scenario, with its freshness. `records` are oldest first."""
+def shown_solves(records: Sequence[Record], fingerprints: Fingerprints) -> list[tuple[Record, str]]:
+    """The record to show for each scenario or future, with its freshness. `records` are oldest first."""
     newest: dict[str, Record] = {}
     current: dict[str, Record] = {}
-    for record in records:
-        if record.sweep is None:
-            newest[record.scenario] = record
-            if record.fingerprint == fingerprints.get(record.scenario):
-                current[record.scenario] = record
-    return [
+    for record in standing(records):
+        newest[record.source] = record
+        if record.fingerprint == fingerprints.get(record.source):
+            current[record.source] = record
+    shown = [
         (current[name], "current")
         if name in current
         else (last, "stale" if name in fingerprints else "removed")
         for name, last in sorted(newest.items())
     ]
+    by_id = {record.solve_id: record for record in records}
+    return [(by_id[solve_id], freshness) for record, freshness in shown for solve_id in record.solve_ids]
 
 
 def fill(

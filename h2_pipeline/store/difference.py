@@ -1,8 +1,10 @@
 """What differs between two solves: first what went in, then what came out."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,10 @@ ABSENT = "(none)"
 _TOLERANCE = 1e-9  # relative; below it lies the noise of adding in another order
 _ROUND_OFF = 1e-6  # absolute, in kg, km or $; a solver's zero is seldom exact
 
+_HEDGE_KEYS = "known_in", "risk_weight", "risk_tail"
+
 Row = tuple[str, str, str]
+Asset = tuple[str, str, Any]  # its name, how many there are, and its row
 
 
 @dataclass(frozen=True)
@@ -30,9 +35,41 @@ class Difference:
     results: pd.DataFrame
 
 
-def diff(warehouse: Warehouse, a: Record, b: Record) -> Difference:
-    first, second = _Solve(warehouse, a), _Solve(warehouse, b)
+def diff(warehouse: Warehouse, a: Record | list[Record], b: Record | list[Record]) -> Difference:
+    """A hedged plan is the list of its futures' records."""
+    if isinstance(a, Record) and isinstance(b, Record):
+        first, second = _Solve(warehouse, a), _Solve(warehouse, b)
+        both = _inputs(first, second), _results(first, second)
+    else:
+        both = _of_hedges(_Hedge(warehouse, a), _Hedge(warehouse, b))
+    return Difference(*(pd.DataFrame(rows, columns=["item", "a", "b"], dtype="str") for rows in both))
+
+
+def _of_hedges(first: "_Hedge", second: "_Hedge") -> tuple[list[Row], list[Row]]:
+    """A plan without futures is held against each. What differs in every future alike is said once."""
+    by_future = {
+        name: [row for row in _inputs(one, other) if not row[0].startswith("fixed_")]
+        for name in first.futures | second.futures
+        if (one := first.solve(name)) and (other := second.solve(name))
+    }
+    counts = Counter(row for rows in by_future.values() for row in rows)
     inputs = [
+        *_changes(first.keys(), second.keys(), exact=True),
+        *(row for row, count in counts.items() if count == len(by_future)),
+        *(
+            (f"{name}: {item}", a, b)
+            for name, rows in by_future.items()
+            for item, a, b in rows
+            if counts[item, a, b] < len(by_future)
+        ),
+    ]
+    until = max(side.keys().get("hedge.known_in", 0) for side in (first, second))
+    results = _changes(first.figures(), second.figures()), _changes(first.starts(until), second.starts(until))
+    return inputs, list(chain(*results))
+
+
+def _inputs(first: "_Solve", second: "_Solve") -> list[Row]:
+    return [
         *_changes(*_comparable(first.settings(), second.settings()), exact=True),
         *_changes(first.provenance(), second.provenance()),
         *_changes(first.places(), second.places()),
@@ -40,17 +77,17 @@ def diff(warehouse: Warehouse, a: Record, b: Record) -> Difference:
         *_changes(first.rates(), second.rates(), exact=True),
         *_changes(first.routes(), second.routes()),
     ]
-    results = [
+
+
+def _results(first: "_Solve", second: "_Solve") -> list[Row]:
+    return [
         *_changes(first.figures(), second.figures()),
         *_changes(first.costs(), second.costs()),
-        *_changes(first.pipelines(), second.pipelines()),
-        *_changes(first.facilities(), second.facilities()),
+        *_changes(_lives(first.pipelines()), _lives(second.pipelines())),
+        *_changes(_lives(first.facilities()), _lives(second.facilities())),
         *_yearly_changes(first.trucks(), second.trucks()),
         *_yearly_changes(first.production(), second.production()),
     ]
-    return Difference(
-        *(pd.DataFrame(rows, columns=["item", "a", "b"], dtype="str") for rows in (inputs, results))
-    )
 
 
 @dataclass(frozen=True)
@@ -105,17 +142,13 @@ class _Solve:
         totals = costs.groupby("component", sort=False)["present_value_usd"].sum()
         return {f"{component} cost, present value in $": usd for component, usd in totals.items()}
 
-    def pipelines(self) -> dict[str, str]:
-        return _lives(
-            (f"pipeline {row.origin} to {row.destination} ({row.size})", "", row)
-            for row in self._rows("pipelines")
-        )
+    def pipelines(self) -> list[Asset]:
+        rows = self._rows("pipelines")
+        return [(f"pipeline {row.origin} to {row.destination} ({row.size})", "", row) for row in rows]
 
-    def facilities(self) -> dict[str, str]:
-        return _lives(
-            (f"{row.kind} {row.name} at {row.site} ({row.size})", f"{row.count} x ", row)
-            for row in self._rows("facilities")
-        )
+    def facilities(self) -> list[Asset]:
+        rows = self._rows("facilities")
+        return [(f"{row.kind} {row.name} at {row.site} ({row.size})", f"{row.count} x ", row) for row in rows]
 
     def production(self) -> dict[str, dict[int, float]]:
         return _by_year(
@@ -127,8 +160,46 @@ class _Solve:
         return _by_year((f"{row.mode} bought", row.year, row.bought) for row in self._rows("fleet"))
 
 
-def _lives(assets: Iterable[tuple[str, str, Any]]) -> dict[str, str]:
-    """Each asset is its name, how many there are, and its row."""
+class _Hedge:
+    """Likewise a hedged plan, or the single plan that one is compared with."""
+
+    def __init__(self, warehouse: Warehouse, records: Record | list[Record]) -> None:
+        self._is_single = isinstance(records, Record)
+        solves = [_Solve(warehouse, one) for one in ([records] if isinstance(records, Record) else records)]
+        self._last = solves[-1]
+        self._headline = warehouse.read(self._last.record.solve_id, "hedges").to_dict("records")
+        self._by_future = warehouse.read(self._last.record.solve_id, "hedge_futures").to_dict("records")
+        if self._is_single:  # it may be a last future, whose record holds these too
+            self._headline, self._by_future = [], []
+        self.futures = {row["future"]: solve for row, solve in zip(self._by_future, solves, strict=False)}
+
+    def solve(self, future: str) -> _Solve | None:
+        return self._last if self._is_single else self.futures.get(future)
+
+    def keys(self) -> dict[str, Any]:
+        keys = {f"hedge.{key}": row[key] for row in self._headline for key in _HEDGE_KEYS}
+        return keys | {f"futures.{row['future']}.probability": row["probability"] for row in self._by_future}
+
+    def figures(self) -> dict[str, Any]:
+        if self._is_single:
+            return {name: getattr(self._last.record, name) for name in ("status", "lcoh_usd_per_kg")}
+        left_out = "scenario", "solve_seconds", *_HEDGE_KEYS
+        figures = {str(key): value for key, value in self._headline[0].items() if key not in left_out}
+        for row in self._by_future:
+            figures |= {f"{row['future']}: {key}": row[key] for key in ("lcoh_usd_per_kg", "regret_usd")}
+        return {item: value for item, value in figures.items() if pd.notna(value)}
+
+    def starts(self, until: int) -> dict[str, str]:
+        """A hedged plan's commitments; a single plan's starts before `until`."""
+        until = self.keys().get("hedge.known_in", until)
+        starts: dict[str, list[str]] = {}
+        for name, count, row in self._last.pipelines() + self._last.facilities():
+            if not row.existing and row.start_year < until:
+                starts.setdefault(f"early starts of {name}", []).append(f"{count}{row.start_year}")
+        return {name: "; ".join(years) for name, years in starts.items()}
+
+
+def _lives(assets: Iterable[Asset]) -> dict[str, str]:
     lives: dict[str, list[str]] = {}
     for name, count, row in sorted(assets, key=lambda asset: asset[2].last_year):
         begins = "existing, serves" if row.existing else f"starts {row.start_year}, serves {row.open_year}"

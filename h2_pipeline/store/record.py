@@ -2,6 +2,7 @@
 
 import platform
 import secrets
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from functools import cache
@@ -28,6 +29,7 @@ class Provenance:
     dagster_run_id: str | None
     solve_seconds: float
     sweep: str | None = None
+    hedge: str | None = None  # the hedged scenario, where `scenario` is one of its futures
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +60,29 @@ class Record(Provenance):
     solver_seconds: float
     stop_reason: str | None = None  # neither is in a record of format 1
     accelerators: str | None = None
+    other_futures: list[str] | None = None  # in the last record of a hedged plan: the ids of the others
+
+    @property
+    def source(self) -> str:
+        """The name of the scenario file that it was solved for."""
+        return self.hedge or self.scenario
+
+    @property
+    def solve_ids(self) -> list[str]:
+        return [*(self.other_futures or ()), self.solve_id]
+
+
+def standing(records: Sequence[Record]) -> list[Record]:
+    """One for each result of a scenario: no point of a sweep, and the last of a hedged plan that is whole."""
+    there = {record.solve_id for record in records}
+    return [
+        record
+        for record in records
+        if record.sweep is None
+        and (
+            record.hedge is None or (record.other_futures is not None and there.issuperset(record.solve_ids))
+        )
+    ]
 
 
 def new_record(problem: Problem, plan: Plan, provenance: Provenance) -> Record:

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from h2_pipeline.planning import Plan, Problem
+from h2_pipeline.planning import HedgedPlan, Plan, Problem
 from h2_pipeline.store import archive, saved
 from h2_pipeline.store.publish import Published, publish
 from h2_pipeline.store.reading import connect
 from h2_pipeline.store.record import Provenance, Record, new_record, result_frames
-from h2_pipeline.store.tables import RESULT_TABLES, TABLES
+from h2_pipeline.store.tables import RESULT_TABLES, TABLES, hedges
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,20 @@ class Warehouse:
         provenance: Provenance,
         assumptions: pd.DataFrame,
         receipts: pd.DataFrame | None = None,
+        completes: tuple[HedgedPlan, list[Record]] | None = None,
     ) -> Record:
-        """Keep a solve for good, whole or not at all. The DuckDB file shows it after `publish`."""
+        """Keep a solve for good, whole or not at all. The DuckDB file shows it after `publish`.
+
+        The last future's plan `completes` a hedged plan, with the records of the others.
+        """
         record = new_record(problem, plan, provenance)
         frames = result_frames(problem, plan, assumptions) | (
             {} if receipts is None else {"receipts": receipts}
         )
+        if completes is not None:
+            hedged, others = completes
+            record = replace(record, other_futures=[other.solve_id for other in others])
+            frames |= {table.name: getattr(hedged, table.name) for table in hedges.TABLES}
         return archive.commit(self.folder, record, frames).record
 
     def records(self) -> list[Record]:
@@ -60,6 +69,17 @@ class Warehouse:
 
     def read_plan(self, solve_id: str) -> Plan:
         return archive.find(self.folder, solve_id).plan()
+
+    def read_hedge(self, last: Record) -> HedgedPlan:
+        tables = {
+            one.name: self.read(last.solve_id, one.name).drop(columns="scenario") for one in hedges.TABLES
+        }
+        (figures,) = tables.pop("hedges").to_dict("records")
+        plans = dict(zip(tables["hedge_futures"]["future"], map(self.read_plan, last.solve_ids), strict=True))
+        given: dict[str, Any] = {
+            str(name): None if pd.isna(value) else value for name, value in figures.items()
+        }
+        return HedgedPlan(**given | tables, plans=plans)
 
     def save_table(self, name: str, frame: pd.DataFrame, part: str = "") -> None:
         """Replace one part of a table that is not a solve's. The DuckDB table is all its parts together."""

@@ -14,6 +14,8 @@ _NO_EFFECT = {
     "on_demand": True,
     "lengths_file": True,
     "prices": True,
+    "futures": True,
+    "hedge": {"sweep"},
     "supply": {"file", *READING_KEYS},
     "demand": {"file", "extra_file", *READING_KEYS},
 }
@@ -44,6 +46,8 @@ def fingerprint(problem: Problem, rule: object = None) -> str:
         digest.update(json.dumps(["barred", sorted(problem.barred_starts)]).encode())
     if rule is not None:
         digest.update(repr(rule).encode())
+    for name, probability, own in problem.futures:
+        digest.update(json.dumps([name, probability, fingerprint(own)]).encode())
     return digest.hexdigest()
 
 

@@ -1,7 +1,7 @@
 """A scenario file and the raw data -> a `Problem`, stage by stage, with the files that it rests on."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,10 @@ from h2_pipeline.errors import Faults, InputError
 from h2_pipeline.forecast import CountyData, Market, forecast_market, uses_counties
 from h2_pipeline.network import HubLayout, build_network, place_hubs
 from h2_pipeline.planning import Problem
+from h2_pipeline.planning.problem import Future
 from h2_pipeline.scenario import FROM_DATA, Scenario, SiteFiles, read_scenario
 from h2_pipeline.study.fingerprint import fingerprint
+from h2_pipeline.study.futures import given_futures
 from h2_pipeline.study.raw_data import RawData
 
 # A truck's key -> the table that `from_data` reads, how, and the keys under `prices` that choose the row.
@@ -53,6 +55,19 @@ class Prepared(Draft):
 
     problem: Problem
     rule: Any = None  # further constraints, as `solve_problem` takes them; its repr must say all that it does
+    futures: Mapping[str, "Prepared"] = field(default_factory=dict)
+
+    @property
+    def unhedged(self) -> "Prepared":
+        """The scenario without its futures."""
+        settings = self.problem.settings.model_copy(update={"futures": {}, "hedge": None})
+        problem = replace(self.problem, settings=settings, futures=())
+        return Prepared(replace(self.scenario, settings=settings), self.file_hashes, problem)
+
+    def refuse_futures(self, what: str) -> None:
+        if self.futures:
+            cause = f"{what} needs a single plan, but {self.scenario.name} has one for each future"
+            raise InputError(self.scenario.fault("hedge", f"{cause}; use a scenario without them"))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -84,7 +99,7 @@ def read_draft(path: Path, raw: RawData, overrides: Mapping[str, Any] | None = N
 
 def read_site_files(draft: Draft, raw: RawData) -> WithFiles:
     """The tables of sites and routes that the scenario names, as a planner saved them."""
-    files = SiteFiles(draft.scenario)
+    files = draft.files if isinstance(draft, WithFiles) else SiteFiles(draft.scenario)
     opened = [path for file in files.read_all() for path in file.receipt.files]
     return WithFiles(draft.scenario, raw.hashes_of(opened), files)
 
@@ -133,10 +148,25 @@ def add_hubs(draft: WithMarket, _: RawData) -> WithHubs:
     return WithHubs(draft.scenario, draft.file_hashes, draft.market, hubs)
 
 
-def add_network(draft: WithHubs, read: WithFiles, _: RawData) -> Prepared:
-    """The routes on which pipelines may be built and trucks may run, with their lengths."""
+def add_network(draft: WithHubs, read: WithFiles, raw: RawData) -> Prepared:
+    """The routes on which pipelines may be built and trucks may run, with their lengths, in each future."""
     network = build_network(draft.scenario, draft.market, draft.hubs, read.files)
-    return Prepared(draft.scenario, draft.file_hashes, Problem(draft.scenario.settings, network))
+    given, hashes, futures = given_futures(draft.scenario, raw.data_raw), dict(draft.file_hashes), {}
+
+    def prepared(scenario: Scenario) -> Prepared:
+        return prepare_draft(WithFiles(scenario, hashes, read.files.shared_with(scenario)), raw)
+
+    for future in given:
+        with future.named_in_faults():
+            own = prepared(future.of(draft.scenario))
+            if future.moves_hubs(own.problem.network, network):
+                own = prepared(future.of(draft.scenario, draft.hubs))
+        futures[future.name] = own
+        hashes = {**own.file_hashes, **raw.hashes_of(filter(Path.is_file, [future.origin.file]))}
+    problems = tuple(Future(one.name, one.probability, futures[one.name].problem) for one in given)
+    return Prepared(
+        draft.scenario, hashes, Problem(draft.scenario.settings, network, futures=problems), futures=futures
+    )
 
 
 @dataclass(frozen=True)
@@ -161,7 +191,7 @@ STAGES = {
     ),
     "demand_forecast": Stage(add_market, ("scenario_settings", "site_files"), COUNTY_TABLES),
     "hubs": Stage(add_hubs, ("demand_forecast",)),
-    PREPARED: Stage(add_network, ("hubs", "site_files")),
+    PREPARED: Stage(add_network, ("hubs", "site_files"), (*PRICE_TABLES, *COUNTY_TABLES)),
 }
 
 

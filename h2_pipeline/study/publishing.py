@@ -38,7 +38,7 @@ def publish(project: Project, survey: Survey | None = None) -> Published:
             _save_presentation(survey, records)
             if record_stamp == stamps.of_record(warehouse.folder):
                 break
-        solved = {record.scenario for record in records if record.sweep is None}
+        solved = {record.source for record in records if record.sweep is None}
         names = [name for name in project.scenario_names() if name in solved]
         ready = survey.ready(names)
         return dict.fromkeys(names) | {name: prepared.fingerprint for name, prepared in ready.items()}
@@ -53,12 +53,14 @@ def publish(project: Project, survey: Survey | None = None) -> Published:
 
 def _save_presentation(survey: Survey, records: list[Record]) -> None:
     """A plan that is out of date keeps the notes that it had, and a faulty scenario its last display."""
-    recorded = {record.scenario for record in records}
+    recorded = {record.source for record in records}
     ready = survey.ready(name for name in survey.project.scenario_names() if name in recorded)
+    current = {name for name, prepared in ready.items() if known_solve(records, prepared)}
+    ready |= {own.scenario.name: own for prepared in ready.values() for own in prepared.futures.values()}
     notes = {
         name: [(note,) for note in notes_on(prepared, survey.raw)]
         for name, prepared in ready.items()
-        if known_solve(records, prepared)
+        if name.partition("/")[0] in current
     }
     displays: dict[str, list[tuple]] = {}
     for name, prepared in ready.items():

@@ -2,13 +2,15 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from h2_pipeline import planning
 from h2_pipeline.errors import InputError, RunError
-from h2_pipeline.planning import NoPlanError, Plan
+from h2_pipeline.planning import HedgedPlan, NoPlanError, Plan
+from h2_pipeline.planning.hedge.plan import Starts
 from h2_pipeline.scenario import assumptions
 from h2_pipeline.store import Provenance, Record, Warehouse
+from h2_pipeline.store.record import standing
 from h2_pipeline.study.preparing import Prepared
 from h2_pipeline.study.receipts import receipts
 
@@ -29,12 +31,25 @@ class Solved:
 
     def audited_plan(self) -> Plan:
         """With the tables of who pays what."""
-        from h2_pipeline.allocation import allocated  # imports scipy
+        self._check()
+        return _allocated(self.prepared, self.plan)
 
+    def _check(self) -> None:
         if self.violations:
             name = self.prepared.scenario.name
             raise AuditError("\n".join([f"the plan for {name} failed its audit:", *self.violations[:20]]))
-        return allocated(self.prepared.problem, self.plan) if self.plan.site_costs.empty else self.plan
+
+
+@dataclass(frozen=True)
+class Hedged(Solved):
+    """Of a scenario with futures. Its `record` is the last of theirs."""
+
+    plan: HedgedPlan  # type: ignore[assignment]
+
+    def audited_plan(self) -> HedgedPlan:  # type: ignore[override]
+        self._check()
+        plans = {name: _allocated(own, self.plan.plans[name]) for name, own in self.prepared.futures.items()}
+        return replace(self.plan, plans=plans)
 
 
 def solve_prepared(
@@ -48,13 +63,13 @@ def solve_prepared(
     except NoPlanError as error:
         cause = f"in {prepared.scenario.name}, {error.cause}"
         raise InputError(prepared.scenario.fault(error.key, cause)) from None
-    return Solved(prepared, plan, _violations(prepared, plan), time.perf_counter() - started)
+    return Solved(prepared, plan, violations(prepared, plan), time.perf_counter() - started)
 
 
 def known_solve(records: list[Record], prepared: Prepared) -> Record | None:
     """The scenario's newest solve of exactly these inputs."""
-    identity = (prepared.scenario.name, prepared.fingerprint, None)
-    return next((r for r in reversed(records) if (r.scenario, r.fingerprint, r.sweep) == identity), None)
+    identity = prepared.scenario.name, prepared.fingerprint
+    return next((r for r in reversed(standing(records)) if (r.source, r.fingerprint) == identity), None)
 
 
 def solve_or_recall(
@@ -72,8 +87,11 @@ def solve_or_recall(
 def recall(warehouse: Warehouse, records: list[Record], prepared: Prepared) -> Solved | None:
     if (record := known_solve(records, prepared)) is None:
         return None
+    if record.hedge is not None:
+        hedged = warehouse.read_hedge(record)
+        return Hedged(prepared, hedged, violations(prepared, hedged), hedged.solve_seconds, record)
     plan = warehouse.read_plan(record.solve_id)
-    return Solved(prepared, plan, _violations(prepared, plan), record.solve_seconds, record)
+    return Solved(prepared, plan, violations(prepared, plan), record.solve_seconds, record)
 
 
 def record_solve(
@@ -92,10 +110,36 @@ def record_solve(
         solve_seconds=solved.seconds,
         sweep=sweep,
     )
+    if isinstance(plan, HedgedPlan):
+        return _record_hedge(warehouse, prepared, plan, provenance)
     return warehouse.commit(
         prepared.problem, plan, provenance, assumptions(prepared.scenario), receipts(prepared)
     )
 
 
-def _violations(prepared: Prepared, plan: Plan) -> tuple[str, ...]:
+def _record_hedge(warehouse: Warehouse, prepared: Prepared, hedged: HedgedPlan, of_all: Provenance) -> Record:
+    """One record for each future. The last names them all, and until it is there none of them is shown."""
+    records: list[Record] = []
+    for future, own in prepared.futures.items():
+        plan, is_last = hedged.plans[future], len(records) + 1 == len(hedged.plans)
+        seconds = plan.build_seconds + plan.solver_seconds
+        record = warehouse.commit(
+            Starts.of(plan, hedged.known_in).held_in(own.problem, hedged.known_in),
+            plan,
+            replace(of_all, scenario=own.scenario.name, hedge=of_all.scenario, solve_seconds=seconds),
+            assumptions(own.scenario),
+            receipts(own),
+            completes=(hedged, records) if is_last else None,
+        )
+        records.append(record)
+    return records[-1]
+
+
+def _allocated(prepared: Prepared, plan: Plan) -> Plan:
+    from h2_pipeline.allocation import allocated  # imports scipy
+
+    return allocated(prepared.problem, plan) if plan.site_costs.empty else plan
+
+
+def violations(prepared: Prepared, plan: Plan | HedgedPlan) -> tuple[str, ...]:
     return tuple(f"{found.rule}: {found.detail}" for found in planning.audit_plan(prepared.problem, plan))

@@ -40,7 +40,7 @@ def look(project: Project, before: Seen | None, is_shown: Callable[[Record], boo
     if before and files.whole == before.stamp and files.still_have(before.named_files):
         return None
     survey, records, usual = Survey(project), project.warehouse.records(), project.default_scenarios()
-    solved_once = {record.scenario for record in records if record.sweep is None}
+    solved_once = {record.source for record in records if record.sweep is None}
     names = [name for name in project.scenario_names() if name in usual or name in solved_once]
     faults = list(dict.fromkeys(map(str, survey.faults(names))))
     named = {file: files.hash_of(file) for file in (before.named_files if before else ())}

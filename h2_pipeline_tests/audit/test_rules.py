@@ -300,7 +300,8 @@ def test_the_rule_catches_its_fault(base, rule, spoil):
 
 
 def test_every_rule_is_put_to_the_test():
-    assert {rule for _, rule, _ in CASES} == set(RULES)
+    of_hedges = {"futures", "common_starts", "regret"}  # in hedge/test_optima.py
+    assert {rule for _, rule, _ in CASES} == set(RULES) - of_hedges
 
 
 def test_a_required_line_must_have_its_size_and_open_in_time():
@@ -381,4 +382,4 @@ def test_the_audit_imports_none_of_the_arithmetic_that_it_checks():
     ]
     modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     ours = {name for name in modules if name.startswith("h2_pipeline") and ".audit." not in name}
-    assert ours == {f"h2_pipeline.planning.{name}" for name in ("plan", "problem", "causes")}
+    assert ours == {f"h2_pipeline.planning.{name}" for name in ("plan", "hedge.plan", "problem", "causes")}

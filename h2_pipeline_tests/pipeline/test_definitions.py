@@ -40,7 +40,8 @@ PARENTS = {
     "site_files": "data_raw/scenarios",
     "replication": "solve_record",
     "hubs": "demand_forecast",
-    "candidate_network": "hubs site_files",
+    "candidate_network": "counties county_regions fuel_price_series hubs population population_forecast "
+    "price_index site_files wages",
     "plan": "candidate_network",
     "solve_record": "plan",
 } | dict.fromkeys(

@@ -7,7 +7,9 @@ import pytest
 from h2_pipeline.planning import audit_plan, solve_problem
 from h2_pipeline_tests.problems import CASES, case_problem, expected_range
 
-SMALL = sorted(case.name for case in CASES.iterdir() if case.is_dir() and not case.name.startswith("texas"))
+SMALL = sorted(
+    case.name for case in CASES.iterdir() if case.is_dir() and not case.name.startswith(("texas", "hedge"))
+)
 TEXAS = [f"texas_{name}" for name in ("near", "far_low", "far_high", "slow_build", "hubs", "statewide")]
 
 

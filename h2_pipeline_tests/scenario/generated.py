@@ -24,6 +24,7 @@ _LIMITS = {
     "SITES": "Sites",
     "YEARS": "Years",
     "MODEL_VARIABLES": "Variables in a model",
+    "FUTURES": "Futures of a hedged scenario",
     "SWEEP_POINTS": "Points in a sweep",
 }
 

@@ -57,6 +57,8 @@ def query(project, sql) -> pd.DataFrame:
 
 
 class InThisProcess:
+    size = 1
+
     def each(self, task, items, on_message=None):
         for item in items:
             try:

@@ -7,7 +7,7 @@ from pytest import approx
 
 from h2_pipeline.errors import InputError, RunError
 from h2_pipeline.study.sweeps.regret import regret
-from h2_pipeline.study.sweeps.requests import Stress, last_stress
+from h2_pipeline.study.sweeps.requests import Stress, last_stress, stress_meant
 from h2_pipeline.study.sweeps.stressing import run_stress
 from h2_pipeline_tests.sweeps.projects import (
     DEMAND_KG,
@@ -149,3 +149,23 @@ def test_the_range_of_a_regret_follows_from_both_bounds(held, low, high, within)
 def test_a_held_plan_below_the_proven_bound_is_a_fault_of_the_program():
     with pytest.raises(RunError, match="less than the proven bound"):
         regret(held=solve(1.8, 1.8), own=solve(2.0, 1.9), rules_broken=False)
+
+
+def test_only_the_starts_before_a_year_are_held(project):
+    """Two years of `piped`. A dear line is never started, so a cheap one comes a year late."""
+    for side, row in {
+        "supply": "capacity_kg\nPlant,30,-95,3e6",
+        "demand": "demand_kg\nStation,32,-97,2e6",
+    }.items():
+        write(project, f"scenarios/{side}.csv", f"site,latitude,longitude,{row}")
+    write(
+        project,
+        "scenarios/dear.yaml",
+        "extends: piped\nlast_year: 2031\ndiscount_rate: 0\npipeline: {capex_usd_per_km: 1e6}\n"
+        "supply: {file: supply.csv}\ndemand: {file: demand.csv}",
+    )
+    (row,) = stressed(project, "dear", vary=["pipeline.capex_usd_per_km=1000"], until=2031).itertuples()
+    assert row.held_lcoh_usd_per_kg == approx((trucked_usd_per_kg(1.62) + piped_usd_per_kg(1000)) / 2, 1e-4)
+    assert stress_meant(project, Stress(scenario="dear")).until == row.held_until == 2031
+    with pytest.raises(InputError, match="would hold nothing"):
+        stressed(project, "dear", under=["dear"], until=2030)

@@ -7,6 +7,7 @@ arithmetic would pass its own check.
 from h2_pipeline.planning.audit.facilities import check_facilities
 from h2_pipeline.planning.audit.fleet import check_fleet
 from h2_pipeline.planning.audit.flows import check_flows
+from h2_pipeline.planning.audit.hedge import check_hedge
 from h2_pipeline.planning.audit.ledger import Ledger
 from h2_pipeline.planning.audit.money import check_money
 from h2_pipeline.planning.audit.pipelines import check_pipelines
@@ -14,17 +15,20 @@ from h2_pipeline.planning.audit.routes import Atlas, check_routes
 from h2_pipeline.planning.audit.rules import RULES, Violation
 from h2_pipeline.planning.audit.summary import check_summary
 from h2_pipeline.planning.audit.tables import check_tables
+from h2_pipeline.planning.hedge.plan import HedgedPlan
 from h2_pipeline.planning.plan import Plan
 from h2_pipeline.planning.problem import Problem
 
 __all__ = ["RULES", "Violation", "audit_plan"]
 
 
-def audit_plan(problem: Problem, plan: Plan) -> list[Violation]:
+def audit_plan(problem: Problem, plan: Plan | HedgedPlan) -> list[Violation]:
     """What is wrong with a plan; empty if it passes.
 
     Malformed tables and impossible routes are reported alone, since no sum over them would mean anything.
     """
+    if isinstance(plan, HedgedPlan):
+        return list(check_hedge(problem, plan, audit_plan))
     if malformed := check_tables(problem, plan):
         return malformed
     atlas = Atlas(problem)

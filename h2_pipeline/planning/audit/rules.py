@@ -56,6 +56,9 @@ RULES: Mapping[str, str] = MappingProxyType(
         "total_cost": "The total is the sum of the present values.",
         "lcoh": "The LCOH is the total cost over the discounted demand met.",
         "unmet_demand": "The unmet total and table agree with the shortages, and each has a known cause.",
+        "futures": "A hedged plan has one plan for each future.",
+        "common_starts": "Before `hedge.known_in` each future starts just the commitments, at their capital.",
+        "regret": "The regrets, the objective, the scale and both values follow from the futures' plans.",
         "gap": "The lower bound is at most the LCOH, and the gap is the share between them.",
         "status": "A plan is called optimal only within the gap asked for.",
     }

@@ -112,6 +112,11 @@ class Search:
         demand_kg = model.sets.sites.demand_kg.sum(axis=0) @ model.discount
         return max(floor_kg, (penalty * demand_kg - self._credit_usd) / (penalty + self.lcoh))
 
+    def least_margin_usd(self, price: float) -> float:
+        """What the bounds say of cost - `price` x kg, in plans that deliver `least_counted_kg` or more."""
+        most_kg, least_kg = self.model.most_counted_kg, self.least_counted_kg
+        return max(usd + (q - price) * (most_kg if q < price else least_kg) for q, usd, _ in self._bounds)
+
     def solve(self, program: Program, *, seconds: float = np.inf, **request: Any) -> Outcome:
         """`solve_program` with the scenario's solver, until the search is done."""
         seconds = min(seconds, self.seconds_left)

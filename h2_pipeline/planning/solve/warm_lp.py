@@ -4,6 +4,7 @@ import time
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from h2_pipeline.planning.program import Program
@@ -35,6 +36,19 @@ class WarmLp:
         """Hold these free columns between zero and `most`."""
         own = self._scaled.free.searchsorted(columns)
         self._highs.changeColsBounds(len(own), own, 0 * most, np.minimum(most / self._scaled.unit[own], 1))
+
+    def hold(self, columns: np.ndarray, values: ArrayLike) -> None:
+        """Fix those of these columns that are free."""
+        free = self.is_free(columns)
+        own = self._scaled.free.searchsorted(columns[free])
+        scaled = np.broadcast_to(values, columns.shape)[free] / self._scaled.unit[own]
+        self._highs.changeColsBounds(len(own), own, scaled, scaled)
+
+    def reduced_costs(self, columns: np.ndarray) -> np.ndarray:
+        """How fast the objective rises with each of these columns; zero for one that was never free."""
+        scaled, costs = self._scaled, np.zeros(len(self._scaled.held))
+        costs[scaled.free] = np.array(self._highs.getSolution().col_dual) * scaled.cost_unit / scaled.unit
+        return costs[columns]
 
     def solve(self, deadline: float = np.inf) -> float | None:
         """The least objective; None if time ran out or there is none."""

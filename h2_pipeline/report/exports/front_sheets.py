@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from h2_pipeline.report import answer, costs, facilities, wording
+from h2_pipeline.report.hedges import HedgeResult
 from h2_pipeline.report.purchases import Purchase, purchases
 from h2_pipeline.report.results import Result
 from h2_pipeline.report.units import DOLLARS_AND_KG, Units
@@ -21,11 +22,27 @@ class FrontSheet:
     rows: list[list[Any]]
 
 
-def front_sheets(results: Sequence[Result]) -> list[FrontSheet]:
+def front_sheets(results: Sequence[Result], hedges: Sequence[HedgeResult] = ()) -> list[FrontSheet]:
     """In the scenarios' `display` units if they all have the same."""
     displays = {result.units for result in results}
     units = displays.pop() if len(displays) == 1 else DOLLARS_AND_KG
-    return [_overview(results, units), _schedule(results, units)] if results else []
+    first = [_start_now(hedges, units)] if hedges else []
+    return [*first, _overview(results, units), _schedule(results, units)] if results else []
+
+
+def _start_now(hedges: Sequence[HedgeResult], units: Units) -> FrontSheet:
+    formats = {"Scenario": TEXT, "Future known in": YEAR, "Start": YEAR, "What": TEXT, "Size": TEXT}
+    formats |= {"Count": WHOLE, f"Capital, {units.millions_heading}": "#,##0.00"}
+    rows = []
+    for hedge in hedges:
+        capital = hedge.commitments["capital_usd"] * units.per_usd / 1e6
+        own = hedge.commitments[["start_year", "asset", "size", "count"]].assign(capital=capital)
+        starts = own.to_numpy().tolist() or [[None, "Nothing", None, None, None]]
+        rows += [[hedge.figures.scenario, hedge.figures.known_in, *start] for start in starts]
+    note = (
+        "What a hedged plan starts in every future. The other sheets have each future's plan as NAME/FUTURE."
+    )
+    return FrontSheet("Start now", note, formats, rows)
 
 
 def _overview(results: Sequence[Result], units: Units) -> FrontSheet:

@@ -32,7 +32,8 @@ def read_tables(
     database: DuckDBPyConnection, scenarios: Sequence[str], units: Mapping[str, Units]
 ) -> dict[str, pa.Table]:
     """The summary, the dictionary, results, then inputs. `scenarios` narrows all but the inputs."""
-    solved_scenarios(database, scenarios)
+    with_futures = solved_scenarios(database, scenarios)
+    scenarios = scenarios and [*scenarios, *with_futures]
     declared: list[Table | View] = [*TABLES.values(), *VIEWS.values()]
     declared.sort(key=lambda table: table.name in INPUT_TABLES)
     tables = {}

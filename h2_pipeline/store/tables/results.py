@@ -1,6 +1,7 @@
 """The tables that each solve leaves."""
 
 from h2_pipeline.planning import COST_COMPONENTS
+from h2_pipeline.store.tables import hedges
 from h2_pipeline.store.tables.declaration import Column, Table
 
 SCENARIO = Column("scenario", "VARCHAR", "The scenario's name.")
@@ -254,4 +255,4 @@ RECEIPTS = Table(
 
 OF_PLAN = (FLOWS, PIPELINES, FLEET, COSTS, BALANCES, SITES, OFFTAKE, UNMET, FACILITIES, PRODUCTION)
 ALLOCATED = (PIPELINE_USE, SITE_COSTS)  # follow from those of the plan
-TABLES = (*OF_PLAN, *ALLOCATED, ROUTES, SUPPLY, SITE_RATES, ASSUMPTIONS, RECEIPTS)
+TABLES = (*OF_PLAN, *ALLOCATED, ROUTES, SUPPLY, SITE_RATES, ASSUMPTIONS, RECEIPTS, *hedges.TABLES)

@@ -33,6 +33,7 @@ _STOP_REASON = Column(
     f"Why the search ended: {', '.join(f'`{reason}`' for reason in STOP_REASONS)}. Empty in format 1.",
     nullable=True,
 )
+_HEDGE = Column("hedge", "VARCHAR", "The hedged scenario, if this is one of its futures.", nullable=True)
 
 SUMMARY = Table(
     "summary",
@@ -48,6 +49,7 @@ SUMMARY = Table(
         *FIGURES,
         *_CONTEXT,
         _STOP_REASON,
+        _HEDGE,
     ),
     key=("scenario",),
 )
@@ -68,6 +70,7 @@ SOLVES = Table(
         Column("format_version", "INTEGER", "Format of its record."),
         _STOP_REASON,
         Column("accelerators", "VARCHAR", "The accelerators that ran, between commas.", nullable=True),
+        _HEDGE,
     ),
     key=("solve_id",),
 )

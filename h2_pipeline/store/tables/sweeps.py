@@ -85,6 +85,7 @@ STRESS_RESULTS = Table(
         Column("schedule_solve_id", "VARCHAR", "The solve that the schedule comes from."),
         _optional("held_solve_id", "VARCHAR", "The solve with the schedule held."),
         _optional("own_solve_id", "VARCHAR", "The case's own solve."),
+        _optional("held_until", "INTEGER", "Only the starts before this year are held; empty if all are."),
     ),
     key=("scenario", "case_number"),
 )

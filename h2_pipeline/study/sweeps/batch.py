@@ -30,12 +30,14 @@ class Batch:
     label: str  # what `solves.sweep` says of the new solves
     progress: Progress = lambda _: None
     dagster_run_id: str | None = None
+    force: bool = False  # solve even what is on record
     solved_now: int = field(default=0, init=False)
 
     def solve(self, jobs: Sequence[Job], noun: str) -> list[Outcome]:
         """The record of each job's problem, or why it has none. A job is prepared when its turn comes."""
         self._jobs, self._noun, self._outcomes = jobs, noun, dict[int, Outcome]()
-        self._known: dict[str, Outcome] = {record.fingerprint: record for record in self.warehouse.records()}
+        records = () if self.force else self.warehouse.records()
+        self._known: dict[str, Outcome] = {one.fingerprint: one for one in records if one.hedge is None}
         self._began = self._reported = time.monotonic()
         self._failed, self._solved_before = 0, self.solved_now
         self.progress(f"0 of {len(jobs):,} {noun}")

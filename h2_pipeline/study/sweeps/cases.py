@@ -53,8 +53,9 @@ class Inputs(BaseModel):
 
 
 class CaseReader:
-    def __init__(self, survey: Survey) -> None:
-        self._survey = survey
+    def __init__(self, survey: Survey, *, without_futures: str | None = None) -> None:
+        """The cases of the scenario `without_futures` stand in place of its futures, if it has any."""
+        self._survey, self._without_futures = survey, without_futures
         self._bases: dict[str, Prepared] = {}
         self._file_hashes: dict[str, str] = {}
         self._reads_prices = False
@@ -66,16 +67,20 @@ class CaseReader:
 
     def prepare(self, case: Case) -> Prepared:
         base = self.base(case.scenario)
+        drops_futures = base.futures and case.scenario == self._without_futures
         if not case.varied:
-            return base
+            return base.unhedged if drops_futures else base
         # Unless a case chooses prices of its own, the scenario's settings show any change in those it uses.
         chooses = any(key.startswith(("prices", "dollar_year", "*")) for key in case.varied)
         self._reads_prices |= chooses or FROM_DATA in json.dumps(case.varied)
-        return self._noted(prepare(base.scenario.path, self._survey.raw, case.varied))
+        overrides = {"futures": None, "hedge": None, **case.varied} if drops_futures else case.varied
+        return self._noted(prepare(base.scenario.path, self._survey.raw, overrides))
 
     def check(self, sweep: Sweep) -> None:
         """Refuse a key that is valid at no point, as a misspelt one is. Other faults fail single points."""
         base, faults, points = self.base(sweep.scenario), Faults(), sweep.points()
+        if sweep.scenario != self._without_futures:
+            base.refuse_futures("a sweep")
         source = self._survey.project.root / sweep.file if sweep.file else OPTION
         for key in sweep.keys:
             if cause := unknown_entry(base.problem.settings, key):

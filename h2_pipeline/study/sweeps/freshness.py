@@ -71,5 +71,5 @@ def _same_sweep(survey: Survey, kept: Kept, inputs: Inputs, _: Sequence[Record])
 def _same_stress(survey: Survey, kept: Kept, inputs: Inputs, records: list[Record]) -> bool:
     stress, planned = Stress.model_validate_json(kept.request), survey.outcome(kept.name)
     source = known_solve(records, planned) if isinstance(planned, Prepared) else None
-    request = request_digest(*sweeps_of(survey.project, stress), more=stress.model_dump())
+    request = request_digest(*sweeps_of(survey.project, stress), more=stress.model_dump(exclude_none=True))
     return source is not None and (source.solve_id, request) == (inputs.schedule_solve_id, inputs.request)

@@ -15,6 +15,7 @@ from h2_pipeline.study.sweeps.designs import Design, Span, Sweep, evenly_spaced
 from h2_pipeline.study.sweeps.keys import takes_whole_numbers
 
 OPTION = "--vary"
+SUFFIXES = (".yaml", ".yml")
 _FILE_KEYS = ("scenario", "description", "design", "vary", "points", "seed")
 _SPAN_KEYS = {"from", "to", "steps"}
 _THOUSANDS = re.compile(r"(^|,)[1-9][0-9]{0,2},0[0-9]{2}(,|$)")
@@ -37,6 +38,11 @@ def sweep_of_options(scenario: str, options: Sequence[str], name: str | None = N
     faults.raise_any()
     name = name or f"{scenario} by {' and '.join(choices)}"
     return _within_limit(OPTION, Sweep(name=name, scenario=scenario, keys=list(choices), choices=choices))
+
+
+def sweep_files_in(data_raw: Path) -> dict[str, Path]:
+    files = sorted((data_raw / "sweeps").glob("[!.~]*"))
+    return {file.stem: file for file in files if file.suffix.lower() in SUFFIXES and file.is_file()}
 
 
 def read_sweep(path: Path, name: str, root: Path) -> Sweep:

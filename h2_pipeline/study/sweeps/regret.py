@@ -10,6 +10,7 @@ from h2_pipeline import planning
 from h2_pipeline.errors import RunError
 from h2_pipeline.network.geometry import geodesic_km
 from h2_pipeline.planning import FacilityStart, Plan, Problem, Start
+from h2_pipeline.planning.hedge.plan import Starts
 from h2_pipeline.scenario import Settings
 from h2_pipeline.scenario.facilities import Facility
 from h2_pipeline.store import Record
@@ -26,14 +27,11 @@ class Schedule:
     starts: tuple[Start, ...]
     facilities: tuple[FacilityStart, ...]
     sites: pd.DataFrame  # by site: latitude, longitude
+    until: int | None = None  # the starts from this year on are each case's own
 
     @classmethod
-    def of(cls, plan: Plan) -> Self:
-        return cls(
-            _started(plan.pipelines, Start),
-            _started(plan.facilities, FacilityStart),
-            plan.sites.set_index("site"),
-        )
+    def of(cls, plan: Plan, until: int | None = None) -> Self:
+        return cls(*Starts.of(plan, until), plan.sites.set_index("site"), until)
 
     def held_in(self, case: Prepared) -> Prepared:
         """The case with exactly these starts. Lead times, lives and prices stay the case's own."""
@@ -43,7 +41,7 @@ class Schedule:
         settings = case.problem.settings
         starts = tuple(start for start in self.starts if not _too_late(start, settings))
         units = tuple(start for start in self.facilities if not _too_late(start, settings))
-        return replace(case, problem=replace(case.problem, fixed_starts=starts, fixed_facilities=units))
+        return replace(case, problem=Starts(starts, units).held_in(case.problem, self.until))
 
     def left_out(self, case: Prepared) -> str | None:
         """With salvage, what serves no year of the horizon costs nothing, so it changes no figure."""
@@ -71,11 +69,6 @@ class Schedule:
             horizon = f"{settings.first_year} to {settings.last_year}"
             return f"{_called(start)} starts in {start.start_year}, outside {horizon}"
         return None if settings.salvage else _too_late(start, settings)
-
-
-def _started(table: pd.DataFrame, kind: Any) -> tuple[Any, ...]:
-    built = table.loc[~table["existing"].astype(bool), list(kind._fields)].astype({"start_year": int})
-    return tuple(sorted(kind(*row) for row in built.itertuples(index=False, name=None)))
 
 
 def _called(start: Start | FacilityStart) -> str:

@@ -14,10 +14,9 @@ from h2_pipeline.store.disk import lock
 from h2_pipeline.store.tables.sweeps import STRESS_RESULTS, SWEEP_REQUESTS, SWEEP_RESULTS
 from h2_pipeline.study.project import Project
 from h2_pipeline.study.sweeps.designs import Sweep
-from h2_pipeline.study.sweeps.reading import read_sweep
+from h2_pipeline.study.sweeps.reading import read_sweep, sweep_files_in
 
 SWEEP, STRESS = SWEEP_RESULTS.name, STRESS_RESULTS.name
-SUFFIXES = (".yaml", ".yml")
 
 
 class Stress(BaseModel):
@@ -27,6 +26,7 @@ class Stress(BaseModel):
     under: list[str] = []  # other scenarios
     vary: list[str] = []  # `key=value,value`: a grid over the scenario itself
     sweeps: list[str] = []
+    until: int | None = None  # only the starts before this year are held
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,7 @@ class Shelf:
 
 
 def sweep_files(project: Project) -> dict[str, Path]:
-    files = sorted((project.data_raw / "sweeps").glob("[!.~]*"))
-    return {file.stem: file for file in files if file.suffix.lower() in SUFFIXES and file.is_file()}
+    return sweep_files_in(project.data_raw)
 
 
 def sweep_names(project: Project) -> list[str]:
@@ -116,6 +115,14 @@ def ask_sweep(project: Project, sweep: Sweep) -> None:
     if file and not (sweep.file and file.samefile(project.root / sweep.file)):
         raise InputError(Fault(file, "", f"has the name {sweep.name!r} already; choose another with --name"))
     Shelf(project.warehouse, SWEEP).ask(sweep.name, sweep)
+
+
+def stress_meant(project: Project, asked: Stress) -> Stress:
+    """Without cases, those of the last test, held as they were unless `until` is given."""
+    if asked.under or asked.vary or asked.sweeps:
+        return asked
+    last = last_stress(project, asked.scenario)
+    return last if asked.until is None else last.model_copy(update={"until": asked.until})
 
 
 def last_stress(project: Project, scenario: str) -> Stress:

@@ -52,6 +52,7 @@ def checked_cases(reader: CaseReader, stress: Stress, sweeps: list[Sweep]) -> li
         with faults.collecting():
             reader.check(sweep)
     faults.raise_any()
+    _held_until(reader.base(stress.scenario), stress.until)
     cases = [StressCase(name, {}) for name in dict.fromkeys(stress.under)]
     typed, named = (sweeps[:1], sweeps[1:]) if stress.vary else ([], sweeps)
     cases += [StressCase(grid.scenario, point.varied) for grid in typed for point in grid.points()]
@@ -63,6 +64,19 @@ def checked_cases(reader: CaseReader, stress: Stress, sweeps: list[Sweep]) -> li
         cause = f"{len(cases):,} cases are more than the limit of {limits.SWEEP_POINTS:,}"
         raise InputError(Fault(stress.scenario, "", cause))
     return cases
+
+
+def _held_until(planned: Prepared, until: int | None) -> int | None:
+    """A hedged plan has only its common starts to hold."""
+    name, settings = planned.scenario.name, planned.problem.settings
+    known_in = settings.hedge.known_in if settings.hedge else None
+    if until is not None and until <= settings.first_year:
+        cause = f"would hold nothing: {name} starts nothing before its first year, {settings.first_year}"
+        raise InputError(Fault("--until", str(until), cause))
+    if until is not None and known_in and until > known_in:
+        cause = f"is after hedge.known_in, {known_in}; from then on {name} has a plan for each future"
+        raise InputError(Fault("--until", str(until), cause))
+    return until or known_in
 
 
 def run_stress(
@@ -78,7 +92,7 @@ def run_stress(
     """Replaces the scenario's earlier test. Without `source`, its current plan is found or solved."""
     warehouse, reader, sweeps = (
         project.warehouse,
-        CaseReader(survey or Survey(project)),
+        CaseReader(survey or Survey(project), without_futures=stress.scenario),
         sweeps_of(project, stress),
     )
     cases = checked_cases(reader, stress, sweeps)
@@ -88,7 +102,7 @@ def run_stress(
         or known_solve(warehouse.records(), planned)
         or record_solve(warehouse, solve_on(pool, planned, progress), dagster_run_id=dagster_run_id)
     )
-    schedule = Schedule.of(warehouse.read_plan(source.solve_id))
+    schedule = Schedule.of(warehouse.read_plan(source.solve_id), _held_until(planned, stress.until))
 
     def held_problem(case: Case) -> Prepared:
         return schedule.held_in(reader.prepare(case))
@@ -102,8 +116,10 @@ def run_stress(
         _compared(warehouse, schedule, partial(reader.prepare, case), held[number], own.get(number))
         for number, case in enumerate(cases)
     ]
-    rows = _rows(stress, source, cases, found)
-    inputs = reader.inputs(request_digest(*sweeps, more=stress.model_dump()), source.solve_id)
+    rows = _rows(stress, source, cases, found).assign(held_until=schedule.until)
+    inputs = reader.inputs(
+        request_digest(*sweeps, more=stress.model_dump(exclude_none=True)), source.solve_id
+    )
     Shelf(warehouse, STRESS).answer(stress.scenario, stress, rows, inputs)
     return Answered(rows, batch.solved_now, sum(map(is_breakdown, found)), digest(inputs.model_dump()))
 
