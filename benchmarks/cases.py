@@ -20,10 +20,12 @@ _PLANTS_AT_SCALE = 10
 
 
 def named_problem(name: str, overrides: dict[str, Any] | None = None) -> Problem:
-    """A reference case by its name, `seed_7` for a variation, or `sites_2500` for a made-up region."""
+    """A reference case by its name, `seed_7` or `chain_7` for a variation, or `sites_250` for a region."""
     kind, _, number = name.partition("_")
     if kind == "seed":
         return variation(int(number), overrides)
+    if kind == "chain":
+        return chain(int(number), overrides)
     if kind == "sites":
         return region(int(number), overrides)
     return case_problem(name, overrides)
@@ -59,6 +61,31 @@ def variation(seed: int, overrides: dict[str, Any] | None = None) -> Problem:
             plant: (*places.loc[plant], (demand_kg.sum() * share).to_dict())
             for plant, share in zip(plants, shares, strict=True)
         },
+        demand={site: (*places.loc[site], demand_kg.loc[site].to_dict()) for site in sites},
+    )
+
+
+def chain(seed: int, overrides: dict[str, Any] | None = None) -> Problem:
+    """The catalogue of `texas_chain` on other counties, with other candidate sites, prices and limits."""
+    random, texas = np.random.default_rng(seed), _texas().network
+    largest = texas.demand_kg.sum(axis=1).nlargest(40).index.to_numpy()
+    *sites, coast = random.choice(largest, random.integers(11, 17), replace=False, p=_falling(40)).tolist()
+    demand_kg = texas.demand_kg.loc[sites] * random.choice([0.5, 1, 1, 2])
+    places, inland = texas.sites[["latitude", "longitude"]], sites[1:4]
+    drawn = {
+        "trunk.corridors": None,
+        "discount_rate": random.uniform(0.04, 0.09),
+        "pipeline.max_starts_per_year": int(random.integers(2, 4)),
+        "penalties.co2_usd_per_kg": {2025: random.uniform(0, 0.08), 2050: random.uniform(0.05, 0.3)},
+        "plants.reformer.sites": [sites[0], coast, *inland],
+        "plants.reformer_with_capture.sites": [sites[0], coast],
+        "plants.electrolyser.sites": inland,
+        "trucks.liquid_truck.terminal.existing": [{"site": sites[0], "size": "30t", "last_year": 2045}],
+    }
+    return case_problem(
+        "texas_chain",
+        drawn | (overrides or {}),
+        supply={site: (*places.loc[site], random.uniform(1e7, 5e7)) for site in (sites[0], coast)},
         demand={site: (*places.loc[site], demand_kg.loc[site].to_dict()) for site in sites},
     )
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from h2_pipeline.planning.components import COMPONENTS, Component, Flows, Sets, Sites, Surplus
+from h2_pipeline.planning.components.assets import Stock
 from h2_pipeline.planning.finance import discount_factors
 from h2_pipeline.planning.plan import COST_COMPONENTS
 from h2_pipeline.planning.problem import Problem
@@ -59,6 +60,7 @@ class Model:
         self.denominator: tuple[cp.Expression, float] | None = (
             None  # another one, and the most that it can be
         )
+        self.stocks: list[Stock] = []  # of all that is built: pipelines, plants and terminals
         self._parts: list[Component] = []
         for kind in self.kinds:
             self._parts.append(kind(self))
@@ -117,9 +119,9 @@ class Model:
         """As cvxpy compiles it. A large model is never compiled unless a solver is to see all of it."""
         return compile_program(self.cost_usd, self.constraints.values(), denominator=self.counted_kg)
 
-    def step(self, ratio: float) -> Program:
+    def step(self, ratio: float, program: Program | None = None) -> Program:
         """Dinkelbach's step: cost + `ratio` x (the most that could be counted - what is counted)."""
-        program = self.program
+        program = program or self.program
         constant = program.constant + ratio * (self.most_counted_kg - program.denominator_constant)
         return replace(program, cost=program.cost - ratio * program.denominator, constant=constant)
 

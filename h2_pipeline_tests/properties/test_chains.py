@@ -1,6 +1,7 @@
 import pytest
 
 from h2_pipeline.planning import model
+from h2_pipeline.planning.accelerate import cuts
 from h2_pipeline.planning.components import COMPONENTS, Component
 from h2_pipeline_tests.properties.chains import random_chain
 from h2_pipeline_tests.properties.outcomes import assert_same_optimum, audited
@@ -19,6 +20,7 @@ class NoPromise(Component):
 
 @pytest.mark.parametrize("seed", seeds(32))
 def test_auto_ends_where_plain_does_for_every_mix_of_components(seed, monkeypatch):
+    monkeypatch.setattr(cuts, "_FEW_STARTS", 0)  # or they would not think so small a study worth starting
     study = random_chain(seed)
     plan = audited(study)
     assert plan is None or plan.status == "optimal", study

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from h2_pipeline.planning.accelerate import annealing, cuts, pruning, quick_branching
 from h2_pipeline.planning.components import (
+    Co2Cap,
     Component,
     Compression,
     Emissions,
@@ -13,11 +14,16 @@ from h2_pipeline.planning.components import (
     Flows,
     Offtake,
     Pipelines,
+    Plants,
+    PrintedDenominator,
     PrintedFleet,
     Sites,
+    Stations,
     Supply,
+    Surplus,
+    Terminals,
 )
-from h2_pipeline.planning.components.rules import MonotoneRules
+from h2_pipeline.planning.components.rules import MonotoneRules, Rules
 from h2_pipeline.planning.solve.search import Search
 
 _PATIENCE_S = 3.0  # how long a thread is waited for after Ctrl-C
@@ -37,14 +43,26 @@ class Accelerator:
 
 
 _TRANSPORT = (Sites, Supply, Offtake, Flows, Pipelines, Compression, Fleet, PrintedFleet, Emissions)
+# Cut-sets hold wherever hydrogen comes only from supply and plants, whatever else is asked of a plan.
+_KNOWN_SOURCES = (
+    *_TRANSPORT,
+    Plants,
+    Terminals,
+    Stations,
+    Co2Cap,
+    Surplus,
+    PrintedDenominator,
+    Rules,
+    MonotoneRules,
+)
 
 # The stages run one after the other, and the accelerators of a stage side by side.
 STAGES = [
     [Accelerator(pruning.NAME, _TRANSPORT, pruning.suits, pruning.run)],
     [Accelerator(quick_branching.NAME, None, quick_branching.suits, quick_branching.run)],
     [
-        Accelerator(annealing.NAME, _TRANSPORT, cuts.suits, annealing.run),
-        Accelerator(cuts.NAME, (*_TRANSPORT, MonotoneRules), cuts.suits, cuts.run),
+        Accelerator(annealing.NAME, None, cuts.suits, annealing.run),
+        Accelerator(cuts.NAME, _KNOWN_SOURCES, cuts.suits, cuts.run),
     ],
 ]
 

@@ -2,6 +2,9 @@
 
 from h2_pipeline.planning.solve.backends import scip_without_heuristics
 
+_HEURISTICS = "rins", "rens", "root_reduced_cost", "feasibility_jump"
+FOR_A_BOUND = {"highs": {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}}
+
 # For small programs with close relaxations, where plain branching beats most of a solver's machinery.
 # Where it does not, the node limit hands the problem on.
 PLAIN_BRANCHING: dict[str, dict] = {
@@ -22,21 +25,19 @@ PLAIN_BRANCHING: dict[str, dict] = {
         "heuristics/pscostdiving/freq": 10,
         "heuristics/pscostdiving/freqofs": 0,
         "nodeselection/childsel": "l",
-        "limits/nodes": 5000,
+        "limits/nodes": 500,
     },
-    "highs": {
-        "mip_heuristic_run_rins": False,
-        "mip_heuristic_run_rens": False,
-        "mip_heuristic_run_root_reduced_cost": False,
-        "mip_heuristic_run_feasibility_jump": False,
-        "mip_allow_restart": False,
-        "mip_pscost_minreliable": 1,
-        "mip_max_nodes": 5000,
-    },
+    "highs": FOR_A_BOUND["highs"]
+    | {"mip_allow_restart": False, "mip_pscost_minreliable": 1, "mip_max_nodes": 500},
 }
 WITH_ROUNDING = {
     "scip": PLAIN_BRANCHING["scip"]
-    | {"separating/maxroundsroot": 5, "heuristics/rens/freq": 0, "heuristics/rounding/freq": 1}
+    | {
+        "separating/maxroundsroot": 5,
+        "heuristics/rens/freq": 0,
+        "heuristics/rounding/freq": 1,
+        "limits/nodes": 5000,
+    }
 }
 
 # With a good incumbent, SCIP's own heuristics and long rounds of cuts cost more than they bring.

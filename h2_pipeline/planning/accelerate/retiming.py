@@ -8,7 +8,7 @@ import numpy as np
 from h2_pipeline.planning.accelerate.options import WITH_INCUMBENT
 from h2_pipeline.planning.components import Fleet
 from h2_pipeline.planning.model import Model
-from h2_pipeline.planning.program import Program
+from h2_pipeline.planning.program import Program, pick
 from h2_pipeline.planning.solve.search import Search
 from h2_pipeline.planning.variables import Solution, earlier
 
@@ -31,12 +31,9 @@ def retime(search: Search, solution: Solution, deadline: float) -> None:
 
 
 def _within_a_year(model: Model, program: Program, values: np.ndarray) -> Program:
-    may_start, so_far = model.sets.lines.may_start, model.solution(values)["pipelines_so_far"].round()
-    started, lower, upper = (
-        model.columns("pipelines_so_far")[may_start],
-        program.lower.copy(),
-        program.upper.copy(),
-    )
-    lower[started] = earlier(so_far, 1)[may_start]
-    upper[started] = np.minimum(upper[started], np.c_[so_far[:, 1:], so_far[:, -1]][may_start])
+    lower, upper = program.lower.copy(), program.upper.copy()
+    for name in (stock.name for stock in model.stocks):
+        free, so_far = model.decisions[name].upper > 0, pick(values, model.columns(name)).round()
+        np.maximum.at(lower, model.columns(name)[free], earlier(so_far, 1)[free])
+        np.minimum.at(upper, model.columns(name)[free], np.c_[so_far[:, 1:], so_far[:, -1]][free])
     return replace(program, lower=lower, upper=upper)

@@ -1,5 +1,6 @@
 """One year of a plan on its own: with pipelines and trucks rented, nothing ties it to the other years."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,10 +19,10 @@ def with_rented_trucks(model: Model, program: Program) -> Program:
     return program.charged(model.columns("shipped_kg"), fleet.rent_usd_per_kg(rent_usd), -owned_usd)
 
 
-def year_alone(model: Model, program: Program, year: int) -> Program:
-    """That year's columns but for the assets', the rows that hold nothing else, and no constant."""
-    yearly = (name for name, decision in model.decisions.items() if not decision.cumulative)
-    own = np.concatenate([model.columns(name)[:, year] for name in yearly])
+def year_alone(model: Model, program: Program, years: list[int], stocks: Sequence[str] = ()) -> Program:
+    """The columns of these years and of these stocks, the rows that hold nothing else, and no constant."""
+    yearly = (model.columns(name)[:, years] for name, one in model.decisions.items() if not one.cumulative)
+    own = np.concatenate([columns.ravel() for columns in (*yearly, *map(model.columns, stocks))])
     foreign = np.ones(len(program.cost), bool)
     foreign[own[own != ABSENT]] = False
     alone = program.with_rows(abs(program.matrix) @ foreign == 0)

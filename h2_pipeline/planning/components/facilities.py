@@ -17,7 +17,7 @@ from h2_pipeline.planning.components.flows import Flows
 from h2_pipeline.planning.components.supply import production_rows
 from h2_pipeline.planning.plan import FACILITY_COLUMNS, NoPlanError
 from h2_pipeline.planning.problem import Problem
-from h2_pipeline.planning.variables import Quantity, Solution, sum_by
+from h2_pipeline.planning.variables import Solution, sum_by
 from h2_pipeline.scenario.facilities import Facility
 
 _SLIVER = 1e-4  # of a unit: the most that a solver's tolerances can hide
@@ -35,8 +35,7 @@ class Units(Assets):
 class Facilities(Component):
     monotone = True
     kind: ClassVar[str]
-    handled: Quantity  # kg
-    place: np.ndarray  # for each of its rows
+    decision: ClassVar[str]  # the name of the kg that each place handles
 
     @abstractmethod
     def most_handled_kg(self, available: np.ndarray) -> np.ndarray:
@@ -48,11 +47,15 @@ class Facilities(Component):
         self.site = self.sites.names.get_indexer([site for _, site in self.places])
         units = self.units = self._list_units()
         self.most_kg = self.most_handled_kg(self.room_kg(units.may_start) > 0)
+        source, site = (column([place[n] for place in self.places]) for n in (0, 1))
+        labels = {"year": years, "site": site, "source": source}
+        self.handled = self.decide(self.decision, self.most_kg, labels=labels).quantity()
         # A unit counts for no more than there can be, so that a sliver of hydrogen needs a whole one.
         self.useful_kg = np.minimum(units.capacity_kg[:, None], self.most_kg[units.place])
         needed = np.ceil(self.most_kg[units.place] / units.capacity_kg[:, None])
         most = most_so_far(units, needed if self.model.monotone else needed + np.inf)
         self.stock = Stock(self, f"{self.kind}s_so_far", units, most, {})
+        self.model.stocks.append(self.stock)
         self.costs = self.stock.costs(f"{self.kind}_capital", f"{self.kind}_maintenance")
         own = [facilities[name] for name, _ in self.places]
         self.usd_per_kg = np.reshape([running_usd_per_kg(one, years) for one in own], (-1, len(years)))
@@ -65,7 +68,7 @@ class Facilities(Component):
     def constraints(self) -> dict[str, cp.Constraint]:
         capacity = (self.stock.in_service * self.useful_kg).by(self.units.place, len(self.places))
         return {
-            f"{self.kind}_capacity": self.handled.by(self.place, len(self.places)) <= capacity,
+            f"{self.kind}_capacity": self.handled.table <= capacity,
             f"{self.kind}_starts_not_undone": self.stock.starts.live >= 0,
         }
 
@@ -78,7 +81,7 @@ class Facilities(Component):
 
     def trimmed(self, solution: Solution) -> Solution:
         starts, units = self.stock.read(solution), self.units
-        spare_kg = self.room_kg(starts) - sum_by(self.place, len(self.places), self.handled.value)
+        spare_kg = self.room_kg(starts) - solution[self.decision]
         return self.stock.written(without_idle(units, starts, units.place, units.capacity_kg, spare_kg))
 
     def tables(self, solution: Solution) -> dict[str, pd.DataFrame]:
@@ -132,7 +135,7 @@ class Facilities(Component):
 
 
 class Plants(Facilities):
-    kind = "plant"
+    kind, decision = "plant", "made_kg"
 
     @classmethod
     def is_used(cls, problem: Problem) -> bool:
@@ -140,10 +143,7 @@ class Plants(Facilities):
 
     def declare(self) -> None:
         self.declare_units(self.settings.plants, self.problem.network.plant_sites)
-        source, site = (column([place[n] for place in self.places]) for n in (0, 1))
-        labels = {"year": self.settings.years, "site": site, "source": source}
-        self.handled = self.decide("made_kg", self.most_kg, labels=labels).quantity()
-        self.place, self.inflows = np.arange(len(self.places)), [AtSites(self.handled, self.site)]
+        self.inflows = [AtSites(self.handled, self.site)]
         self.costs.append(("production", self.handled * self.usd_per_kg))
         self.co2 = [self.handled * self.co2_kg_per_kg]
         self.totals = {"produced_kg": self.handled}
@@ -161,7 +161,7 @@ class Plants(Facilities):
 
 
 class Terminals(Facilities):
-    kind = "terminal"
+    kind, decision = "terminal", "loaded_kg"
 
     @classmethod
     def is_used(cls, problem: Problem) -> bool:
@@ -175,10 +175,17 @@ class Terminals(Facilities):
         )
         self.needed = number[arcs.mode] < len(terminals)  # by arc
         self.place = (number[arcs.mode] * len(loading) + loading.searchsorted(arcs.origin)) * self.needed
-        self.handled = self.model[Flows].shipped * self.needed[:, None]
+        self.leaving = self.model[Flows].shipped * self.needed[:, None]
         self.declare_units(terminals, dict.fromkeys(terminals, tuple(self.sites.names[loading])))
-        self.costs.append(("conditioning", self.handled * self.usd_per_kg[self.place]))
-        self.co2 = [self.handled * self.co2_kg_per_kg[self.place]]
+        self.costs.append(("conditioning", self.leaving * self.usd_per_kg[self.place]))
+        self.co2 = [self.leaving * self.co2_kg_per_kg[self.place]]
+
+    def constraints(self) -> dict[str, cp.Constraint]:
+        loaded = self.leaving.by(self.place, len(self.places)) == self.handled.table
+        return super().constraints() | {"loaded_at_terminal": loaded}
+
+    def implied(self, solution: Solution) -> Solution:
+        return {self.decision: sum_by(self.place, len(self.places), self.leaving.value)}
 
     def most_handled_kg(self, available: np.ndarray) -> np.ndarray:
         flows = self.model[Flows]

@@ -34,6 +34,7 @@ class Pipelines(Component):
             lines.may_start.cumsum(axis=1), -(-years_open_to_it // lines.lifetime_years[:, None])
         )
         self.stock = Stock(self, "pipelines_so_far", lines, most, labels)
+        self.model.stocks.append(self.stock)
         self.piped = self.model[Flows].shipped * arcs.by_pipe[:, None]
         self.costs = self.stock.costs("pipeline_capital", "pipeline_maintenance")
         self.totals = {"pipelines_started": replace(self.stock.starts, labels=labels | {"year": years})}

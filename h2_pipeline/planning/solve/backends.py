@@ -10,6 +10,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from pyscipopt import SCIP_EVENTTYPE
 from pyscipopt.scip import Expr, ExprCons, Model, Term
 from scipy import sparse
 
@@ -24,7 +25,7 @@ class Request:
     deadline: float  # on the clock of `time.monotonic`
     gap: float
     absolute_gap: float
-    cutoff: float  # only solutions below it are wanted
+    cutoff: Callable[[], float]  # only solutions below it are wanted; it may fall meanwhile
     start: np.ndarray | None
     options: Mapping[str, Any]
     cancelled: Callable[[], bool]
@@ -61,8 +62,14 @@ def solve_in_scip(program: Program, request: Request) -> Outcome:
         total = Expr(dict(zip(entries[row], weights[row], strict=True)))
         model.addCons(ExprCons(total, limit if equal else None, limit), "row")
     model.addObjoffset(program.constant)
-    if np.isfinite(request.cutoff):
-        model.setObjlimit(request.cutoff)
+
+    def tighten(*_: object) -> None:
+        if (cutoff := request.cutoff()) < model.getObjlimit():
+            model.setObjlimit(cutoff)
+
+    tighten()
+    if request.cutoff() < np.inf:
+        model.attachEventHandlerCallback(tighten, [SCIP_EVENTTYPE.NODESOLVED])
     if request.start is not None:
         start = model.createSol()
         for column in np.flatnonzero(request.start):
@@ -96,7 +103,8 @@ def solve_in_highs(program: Program, request: Request) -> Outcome:
         "mip_rel_gap": request.gap,
         "mip_abs_gap": request.absolute_gap,
     }
-    limits |= {"objective_bound": request.cutoff} if is_mixed else {}
+    limits |= {"objective_bound": request.cutoff()} if is_mixed else {}
+    limits["threads"] = 1  # workers would compete; and no pool is left to hang at exit on Windows
     for name, value in {**limits, **request.options}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refuses the option {name} = {value!r}")

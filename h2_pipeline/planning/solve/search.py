@@ -39,6 +39,7 @@ class Search:
         self.deadline = deadline  # on the clock of `time.monotonic`
         self.incumbent: Solution | None = None
         self.lcoh, self.cost_usd, self.counted_kg = np.inf, np.inf, 0.0  # of the incumbent
+        self.fractional: Solution = {}  # a hint from a relaxation: how many of each stock are in service
         self.lock = threading.RLock()  # over the values of the model's variables, too
         self._credit_usd = sum(part.most_credit_usd() for part in model)
         self._bounds = [_Bound(0.0, -self._credit_usd, "the components' most_credit_usd")]
@@ -92,12 +93,18 @@ class Search:
         """The absolute gap to ask of the step at `next_ratio`, so that it mostly ends the search."""
         return AIM * max(self.solver.gap * abs(self.lcoh) * self.least_counted_kg, self.allowed_usd / 2)
 
-    def cutoff(self, ratio: float) -> float:
+    def cutoff(self, ratio: float) -> Callable[[], float]:
         """The bound on `model.step(ratio)` that would meet the gap: a solver need not look above it."""
-        if self.incumbent is None:
-            return np.inf
-        most_kg, rise = self.model.most_counted_kg, self.next_ratio - ratio
-        return ratio * most_kg + rise * (most_kg if rise >= 0 else self.least_counted_kg)
+        least, most_kg = np.inf, self.model.most_counted_kg
+
+        def now() -> float:
+            nonlocal least
+            if self.incumbent is not None:
+                rise = self.next_ratio - ratio
+                least = min(least, ratio * most_kg + rise * (most_kg if rise >= 0 else self.least_counted_kg))
+            return least
+
+        return now
 
     @property
     def least_counted_kg(self) -> float:

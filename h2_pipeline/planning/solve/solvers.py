@@ -30,14 +30,15 @@ def solve_program(
     seconds: float = np.inf,
     gap: float = 0.0,
     absolute_gap: float = 0.0,
-    cutoff: float = np.inf,
+    cutoff: Callable[[], float] = lambda: np.inf,
     start: np.ndarray | None = None,
     options: Mapping[str, Mapping[str, Any]] | None = None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Outcome:
     """Solve until either gap is met, time is up or it is `cancelled`.
 
-    The solver need not look for solutions above `cutoff`. `options` are its own parameters, by its name.
+    The solver need not look for solutions above `cutoff()`, which must never rise.
+    `options` are its own parameters, by its name.
     """
     if seconds <= 0:
         return Outcome(None, -np.inf, finished=False)
@@ -50,7 +51,7 @@ def solve_program(
         deadline=deadline,
         gap=gap,
         absolute_gap=absolute_gap / scaled.cost_unit,
-        cutoff=cutoff / scaled.cost_unit,
+        cutoff=lambda: cutoff() / scaled.cost_unit,
         start=None if start is None else start[scaled.free] / scaled.unit,
         options=(options or {}).get(solver, {}),
         cancelled=cancelled,
@@ -58,4 +59,4 @@ def solve_program(
     backends = {"scip": solve_in_scip, "highs": solve_in_highs}
     outcome = backends.get(solver, partial(solve_through_cvxpy, solver))(scaled.program, request)
     values = None if outcome.values is None else scaled.values(outcome.values)
-    return replace(outcome, values=values, bound=min(outcome.bound * scaled.cost_unit, cutoff))
+    return replace(outcome, values=values, bound=min(outcome.bound * scaled.cost_unit, cutoff()))

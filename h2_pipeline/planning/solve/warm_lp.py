@@ -19,8 +19,10 @@ class WarmLp:
         """The relaxation of `program`, whose rows must not contradict its bounds outright."""
         scaled = scale(program.relaxed())
         assert scaled is not None
+        self._cost, self._repriced_usd = program.cost, 0.0  # of the columns that are held
         self._scaled, self._highs = scaled, load_into_highs(scaled.program)
         self._highs.setOptionValue("presolve", "off")  # with it, a solve that is stopped keeps no basis
+        self._highs.setOptionValue("simplex_scale_strategy", 0)  # it is scaled already
 
     def add_rows(self, matrix: sparse.csr_array, limit: np.ndarray) -> None:
         add_highs_rows(self._highs, *self._scaled.rows(matrix, limit))
@@ -30,12 +32,24 @@ class WarmLp:
         self._highs.deleteRows(len(dropped), dropped)
 
     def is_free(self, columns: np.ndarray) -> np.ndarray:
-        return np.isin(columns, self._scaled.free)
+        return np.isin(columns, self._scaled.free, kind="table")
 
     def cap(self, columns: np.ndarray, most: np.ndarray) -> None:
         """Hold these free columns between zero and `most`."""
         own = self._scaled.free.searchsorted(columns)
-        self._highs.changeColsBounds(len(own), own, 0 * most, np.minimum(most / self._scaled.unit[own], 1))
+        self._highs.changeColsBounds(
+            len(own),
+            own,
+            0 * most,
+            np.minimum(most / self._scaled.unit[own], self._scaled.program.upper[own]),
+        )
+
+    def price(self, columns: np.ndarray, cost: np.ndarray) -> None:
+        """New costs for these columns, whether free or not."""
+        scaled, is_free = self._scaled, self.is_free(columns)
+        own = scaled.free.searchsorted(columns[is_free])
+        self._highs.changeColsCost(len(own), own, cost[is_free] * scaled.unit[own] / scaled.cost_unit)
+        self._repriced_usd = (cost - self._cost[columns]) @ scaled.held[columns]
 
     def hold(self, columns: np.ndarray, values: ArrayLike) -> None:
         """Fix those of these columns that are free."""
@@ -54,7 +68,7 @@ class WarmLp:
         """The least objective; None if time ran out or there is none."""
         highs, scaled, status = self._highs, self._scaled, highspy.HighsModelStatus.kTimeLimit
         if not scaled.free.size:
-            return scaled.program.constant * scaled.cost_unit
+            return scaled.program.constant * scaled.cost_unit + self._repriced_usd
         while status == highspy.HighsModelStatus.kTimeLimit and (left_s := deadline - time.monotonic()) > 0:
             highs.setOptionValue(
                 "time_limit", highs.getRunTime() + min(left_s, _SLICE_S)
@@ -62,7 +76,7 @@ class WarmLp:
             highs.run()
             status = highs.getModelStatus()
         return (
-            highs.getObjectiveValue() * scaled.cost_unit
+            highs.getObjectiveValue() * scaled.cost_unit + self._repriced_usd
             if status == highspy.HighsModelStatus.kOptimal
             else None
         )

@@ -1,155 +1,120 @@
-"""Cuts that make a fractional plan pay for whole lines.
+"""Cut-set inequalities, which make a fractional plan pay for whole assets.
 
-Take a region: some sites, of which some are counted. It needs the demand of the counted sites less the
-capacity of the plants inside. Adding up the balances of its sites shows that in every plan
+Take a region: some sites, of which some are counted. Adding up their balances shows that in every plan
 
-    flow on the arcs that enter + kept at the counted sites + passed on at all its sites >= need,
+    arrivals on the edges that enter >= the demand of the counted sites,
 
-since whatever is lost, sold or sent out again only adds to the need. (In a region with a plant every demand
-site is counted, and the trucks from outside and the shortage stand for what is kept and passed on.) No term
-is negative, and a line points in or it does not, so the flow on any pipe arc may be replaced by
+since whatever is lost, sold or sent out again only adds to the need. At a site that is not counted, what
+it passes on stands for its trucks and its shortage. No term is negative and assets are whole, so what
+comes through any gate may be replaced by
 
-    the sum over sizes of min(the line's room, need) x pointing.
+    its existing room + the sum over sizes of min(an asset's room, need) x the assets at work.
 
-A sliver of a large pipe, which is all that the plain relaxation buys, then meets only a sliver of the need.
-Nothing here rests on a price, a lifetime or a ceiling: only on the balances and the pipes' capacities.
+A sliver of a large pipe or plant, which is all that the plain relaxation buys, then meets only a sliver of
+the need. Nothing here rests on a price, a lifetime or a cap: only on the balances and the capacities.
 """
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 
-from h2_pipeline.planning.accelerate.cuts.directions import Directed
+from h2_pipeline.planning.accelerate.cuts.gates import Network
+from h2_pipeline.planning.program import pick
 from h2_pipeline.planning.variables import ABSENT
 
+OUTSIDE, INSIDE, COUNTED = range(3)  # a region gives one of these to each site, and OUTSIDE to the source
 LEAST_BREACH = 2e-3  # share of its need by which a cut must be missed to be worth a row
 _LEAST_NEED = 1e-4  # as a share of the counted demand; the weights of a smaller need would drown in rounding
+_FULL = 0.75  # existing room that is used to this share is taken off the need
 
 
-class Region(NamedTuple):
-    inside: np.ndarray  # by site
-    counted: np.ndarray
+class Point:
+    """One year of a fractional plan."""
+
+    def __init__(self, network: Network, values: np.ndarray, year: int) -> None:
+        self.network, self.year, self.columns = network, year, len(values)
+        self.flow_kg = pick(values, network.flow[:, year]).clip(min=0) * network.kept
+        self.used = np.flatnonzero(self.flow_kg)
+        self.at_work = pick(values, network.at_work[..., year])
+        self.room_kg, self.existing_kg = network.room_kg[..., year], network.existing_kg[:, year]
+        self.passed_kg = np.append(pick(values, network.passed_on[:, year]), 0)
+        self.demand_kg = np.append(network.model.sets.sites.demand_kg[:, year], 0)
 
 
-@dataclass(frozen=True)
-class Regions:
-    """One row for each region. They hold for every year; only the weights of their cuts change."""
-
-    counted: sparse.csr_array  # by site
-    plants: sparse.csr_array  # by site
-    relays: sparse.csr_array  # by site: where what is passed on counts
-    pipes: sparse.csr_array  # by pipe arc: those that enter
-    others: sparse.csr_array  # by column of `_other_columns`
-
-    @classmethod
-    def of(cls, directed: Directed, regions: Sequence[Region]) -> Self:
-        """At least one region."""
-        return cls(*map(_stacked, zip(*(_masks(directed, region) for region in regions), strict=True)))
-
-    def __getitem__(self, rows: np.ndarray) -> Self:
-        return type(self)(*(part[rows] for part in vars(self).values()))
-
-    def __add__(self, more: Self) -> Self:
-        pairs = zip(vars(self).values(), vars(more).values(), strict=True)
-        return type(self)(*(sparse.vstack(pair, format="csr") for pair in pairs))
-
-
-def _masks(directed: Directed, region: Region) -> tuple[np.ndarray, ...]:
-    sites, arcs, pipes = directed.sites, directed.arcs, len(directed.line)
-    (inside, counted), plants = region, region.inside & sites.is_supply
-    enters, nowhere = inside[arcs.destination] & ~inside[arcs.origin], np.zeros_like(inside)
-    if plants.any():
-        return counted, plants, nowhere, enters[:pipes], np.r_[enters[pipes:], inside, nowhere, nowhere]
-    from_terminals = (enters & ~directed.from_plant_by_road)[pipes:]
-    return counted, plants, inside, enters[:pipes], np.r_[from_terminals, nowhere, counted, inside]
-
-
-def _stacked(masks: Sequence[np.ndarray]) -> sparse.csr_array:
-    columns = [np.flatnonzero(mask) for mask in masks]
-    ends = np.cumsum([0, *map(len, columns)])
-    return sparse.csr_array((np.ones(ends[-1]), np.concatenate(columns), ends), (len(masks), len(masks[0])))
-
-
-def _other_columns(directed: Directed, year: int) -> np.ndarray:
-    tables = directed.flow[len(directed.line) :], directed.shortage, directed.kept, directed.passed_on
-    return np.concatenate([table[:, year] for table in tables])
-
-
-@dataclass(frozen=True)
 class Cuts:
-    """`rows @ values >= 1` in every plan, for each row whose need is not zero."""
+    """A cut for each region (region x site), in the form that a point comes least near to meeting.
 
-    rows: sparse.csr_array
-    need_kg: np.ndarray
+    Only the edges that carry something matter to `breach`, but `rows` needs them all.
+    """
 
-    def breach(self, values: np.ndarray) -> np.ndarray:
-        """The share of its need by which each is missed."""
-        return (1 - self.rows @ values) * (self.need_kg > 0)
+    def __init__(self, point: Point, regions: np.ndarray, *, all_edges: bool = False) -> None:
+        self.point, self.regions, network, count = point, regions, point.network, len(regions)
+        edges = np.arange(len(point.flow_kg)) if all_edges else point.used
+        enters = regions[:, network.head[edges]] > network.unpiped[edges]
+        region, edge = np.nonzero(enters & (regions[:, network.tail[edges]] == OUTSIDE))
+        # A term is all that enters one region through one gate.
+        self._edge, gate = edges[edge], network.gate[edges[edge]]
+        begins = np.diff(region * len(point.room_kg) + gate, prepend=-1) > 0
+        self._term, self._region, self._gate = begins.cumsum() - 1, region[begins], gate[begins]
+        flow_kg, existing_kg = (
+            np.bincount(self._term, point.flow_kg[self._edge]),
+            point.existing_kg[self._gate],
+        )
+        full = (flow_kg >= _FULL * existing_kg) & (existing_kg > 0)
+        demand_kg = (regions == COUNTED) @ point.demand_kg
+        need_kg = demand_kg - np.bincount(self._region[full], existing_kg[full], count)
+        need_kg *= need_kg > _LEAST_NEED * demand_kg
+        at_work = point.at_work[self._gate]
+        room_kg = np.minimum(point.room_kg[self._gate], need_kg[self._region, None])
+        passed_kg = (regions == INSIDE) @ point.passed_kg
+        forms = []
+        for right_kg, weight_kg in ((need_kg, room_kg), self._rounded(need_kg, room_kg, at_work)):
+            gate_kg = (weight_kg * at_work).sum(axis=1)
+            by_gate = full | ((existing_kg == 0) & (gate_kg <= flow_kg + 1e-6 * right_kg[self._region]))
+            left_kg = np.bincount(self._region, np.where(by_gate, gate_kg, flow_kg), count) + passed_kg
+            forms.append((right_kg, weight_kg, by_gate, right_kg - left_kg))
+        self._forms = forms
+        self.missed_kg = np.array(
+            [np.where(form[0] > 0, form[3], -np.inf) for form in forms]
+        )  # form x region
+        self.breach = self.missed_kg / np.maximum([form[0] for form in forms], 1e-9)
+        self.terms = np.bincount(self._region, minlength=count)
 
+    def _rounded(
+        self, need_kg: np.ndarray, room_kg: np.ndarray, at_work: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For regions that need more than one of the assets at work can bring: 1.3 plants will not do.
 
-class YearOfRegions:
-    """The regions' cuts in one year, each in the form that `values` come least near to meeting."""
-
-    def __init__(self, directed: Directed, regions: Regions, year: int, values: np.ndarray) -> None:
-        sites = directed.sites
-        demand_kg = regions.counted @ sites.demand_kg[:, year]
-        need_kg = demand_kg - regions.plants @ sites.capacity_kg[:, year]
-        self._need_kg, self._values = need_kg * (need_kg > _LEAST_NEED * demand_kg), values
-        # One entry for each pipe arc that enters a region; by size where there is a second axis.
-        self._region, arc = regions.pipes.nonzero()
-        self._flow, self._pointing = directed.flow[arc, year], directed.pointing[arc, :, year]
-        self._room_kg = np.minimum(directed.room_kg[arc, :, year], self._need_kg[self._region, None])
-        self._other_region, other = regions.others.nonzero()
-        self._other = _other_columns(directed, year)[other]
-
-    def cuts(self) -> Cuts:
-        return self._cuts(self._need_kg, self._room_kg)
-
-    def rounded_cuts(self) -> Cuts:
-        """For regions that need more than one of the lines in use can bring: 1.3 lines will not do.
-
-        This is mixed-integer rounding, with the largest such line as the unit. If the need is n units and a
-        rest r, every line counts r for each whole unit of its room and at most r for what is left over, and
+        This is mixed-integer rounding, with the largest such asset as the unit. If the need is n units and a
+        rest r, every asset counts r for each whole unit of its room and at most r for what is left over, and
         together with the other terms they must come to (n + 1) r.
         """
-        too_small = (self._room_kg < self._need_kg[self._region, None]) & (
-            self._values[self._pointing] > 0.01
-        )
-        unit_kg = np.zeros(len(self._need_kg))
-        np.maximum.at(unit_kg, self._region, (self._room_kg * too_small).max(axis=1))
+        too_small = (room_kg < need_kg[self._region, None]) & (at_work > 0.01)
+        unit_kg = np.zeros(len(need_kg))
+        np.maximum.at(unit_kg, self._region, (room_kg * too_small).max(axis=1))
         unit_kg[unit_kg == 0] = np.inf
-        units, rest_kg = np.divmod(self._need_kg, unit_kg)
-        rest_kg[(units == 0) | (rest_kg < _LEAST_NEED * self._need_kg)] = 0
-        line_units, left_kg = np.divmod(self._room_kg, unit_kg[self._region, None])
-        line_rest_kg = rest_kg[self._region, None]
-        return self._cuts(
-            (units + 1) * rest_kg, line_units * line_rest_kg + np.minimum(left_kg, line_rest_kg)
+        units, rest_kg = np.divmod(need_kg, unit_kg)
+        rest_kg[(units == 0) | (rest_kg < _LEAST_NEED * need_kg)] = 0
+        whole, left_kg = np.divmod(room_kg, unit_kg[self._region, None])
+        own_rest_kg = rest_kg[self._region, None]
+        return (units + 1) * rest_kg, whole * own_rest_kg + np.minimum(left_kg, own_rest_kg)
+
+    def rows(self, form: int) -> sparse.csr_array:
+        """`rows @ values >= 1` in every plan, for each region whose need is not zero."""
+        (right_kg, weight_kg, by_gate, _), network, year = (
+            self._forms[form],
+            self.point.network,
+            self.point.year,
         )
-
-    def _cuts(self, need_kg: np.ndarray, line_kg: np.ndarray) -> Cuts:
-        by_lines_kg = (line_kg * self._values[self._pointing]).sum(axis=1)  # an absent line has no room
-        by_flow = self._values[self._flow] < by_lines_kg - 1e-6 * need_kg[self._region]
-        by_line = ~by_flow[:, None] & (line_kg > 0)
-        rows = np.r_[self._region[by_flow], self._other_region, self._region[by_line.nonzero()[0]]]
-        columns = np.r_[self._flow[by_flow], self._other, self._pointing[by_line]]
-        weights = np.r_[np.ones(by_flow.sum() + len(self._other)), line_kg[by_line]]
-        present = (columns != ABSENT) & (need_kg[rows] > 0)
-        entries = weights[present] / need_kg[rows[present]], (rows[present], columns[present])
-        return Cuts(sparse.csr_array(entries, (len(need_kg), len(self._values))), need_kg)
-
-
-def joint_cuts(cuts: Cuts, groups: sparse.csr_array, passed_on: np.ndarray) -> Cuts:
-    """The sum of each group of cuts, with what a site passes on counted once and not once for each.
-
-    The cuts of a group (group x cut, ones) must count different sites and hold no plant. Split a plan's flows
-    by the site where they end: each cut holds for its own site's part alone, and a kg passed on is part of
-    only one. Without these, one site's trucks would excuse all of its neighbours from having a pipe.
-    """
-    weighted = groups @ sparse.diags_array(cuts.need_kg)
-    need_kg = weighted.sum(axis=1)
-    sums = (sparse.diags_array(1 / need_kg) @ weighted @ cuts.rows).tocoo()
-    weights = np.where(np.isin(sums.col, passed_on), 1 / need_kg[sums.row], sums.data)
-    return Cuts(sparse.csr_array((weights, (sums.row, sums.col)), sums.shape), need_kg)
+        by_flow, (term, size) = ~by_gate[self._term], np.nonzero(weight_kg * by_gate[:, None])
+        passing, site = np.nonzero(self.regions == INSIDE)
+        edge = self._edge[by_flow]
+        row = np.r_[self._region[self._term[by_flow]], self._region[term], passing]
+        column = np.r_[
+            network.flow[edge, year],
+            network.at_work[self._gate[term], size, year],
+            network.passed_on[site, year],
+        ]
+        weight = np.r_[network.kept[edge], weight_kg[term, size], np.ones(len(site))]
+        there = (column != ABSENT) & (right_kg[row] > 0)
+        entries = weight[there] / right_kg[row[there]], (row[there], column[there])
+        return sparse.csr_array(entries, (len(right_kg), self.point.columns))

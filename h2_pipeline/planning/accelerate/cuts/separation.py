@@ -1,81 +1,99 @@
-"""Which cuts a fractional plan misses, among those of the regions found so far."""
+"""The search for regions whose cuts a fractional plan misses. Any region gives a valid cut, so it may err."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from h2_pipeline.planning.accelerate.cuts.directions import Directed
-from h2_pipeline.planning.accelerate.cuts.inequalities import (
-    LEAST_BREACH,
-    Cuts,
-    Region,
-    Regions,
-    YearOfRegions,
-    joint_cuts,
-)
-from h2_pipeline.planning.accelerate.cuts.regions import behind_bottlenecks, beyond_plants
-from h2_pipeline.planning.program import pick
+from h2_pipeline.planning.accelerate.cuts.gates import Network
+from h2_pipeline.planning.accelerate.cuts.inequalities import COUNTED, INSIDE, LEAST_BREACH, Cuts, Point
 
 _MOST_KNOWN = 4000  # regions; past this the slackest third is forgotten
+_WHOLE = 100_000  # SciPy's maximum flow takes whole numbers: this stands for all of a site's demand
+_MOST_SITES = 100  # to look behind, or to move across a region's border, in one round
+_MOST_NEIGHBOURS = 1000  # of all regions together, in one step of a climb
+_STEPS = 6
 
 
 class Separator:
     """Remembers the regions that it has found, since most serve again in other years and rounds."""
 
-    def __init__(self, directed: Directed) -> None:
-        sites = directed.sites
-        self._directed, self._site_count = directed, len(sites)
-        everywhere = Region(sites.is_demand, sites.is_demand)
-        self._known, self._keys = Regions.of(directed, [everywhere]), [_key(everywhere)]
+    def __init__(self, network: Network) -> None:
+        self._network, self._sites = network, len(network.model.sets.sites)
+        self._known = np.append(np.full(self._sites, COUNTED), 0).astype(np.int8)[None]
+        self._random = np.random.default_rng(0)
 
     def missed_cuts(self, values: np.ndarray, year: int) -> sparse.csr_array:
         """Rows with `row @ values < 1`, though `>= 1` holds in every plan."""
-        missed = self._missed_among_known(values, year)
-        if missed.shape[0] < self._site_count and self._learn(values, year):
-            return self._missed_among_known(values, year)
-        return missed
+        point = Point(self._network, values, year)
+        cuts = Cuts(point, self._known)
+        if (cuts.breach > LEAST_BREACH).sum() < self._sites:
+            best = np.argsort(-cuts.breach.max(axis=0), kind="stable")
+            if len(best) > _MOST_KNOWN:
+                best = best[: 2 * _MOST_KNOWN // 3]
+            found = np.array([*_behind_bottlenecks(point), *self._known[:1]], np.int8)
+            starts = np.vstack([found, self._known[best[: len(found)]]])
+            regions = np.vstack([self._known[np.sort(best)], found, *self._climb(point, starts)])
+            self._known = np.array(list({row.tobytes(): row for row in regions}.values()))
+            cuts = Cuts(point, self._known)
+        # No more than there are sites, and short rows first: they keep the program quick.
+        rows = []
+        for form, breach in enumerate(cuts.breach):
+            worst = np.argsort(-breach / np.sqrt(1 + cuts.terms), kind="stable")[: self._sites]
+            chosen = self._known[worst[breach[worst] > LEAST_BREACH]]
+            rows.append(Cuts(point, chosen, all_edges=True).rows(form))
+        missed = sparse.vstack(rows, format="csr")
+        return missed[(missed @ values < 1 - LEAST_BREACH) & (np.diff(missed.indptr) > 0)]
 
-    def _learn(self, values: np.ndarray, year: int) -> bool:
-        if len(self._keys) > _MOST_KNOWN:
-            breach = YearOfRegions(self._directed, self._known, year, values).cuts().breach(values)
-            tightest = np.argsort(-breach.round(3), kind="stable")[: 2 * _MOST_KNOWN // 3]
-            self._known, self._keys = self._known[tightest], [self._keys[row] for row in tightest]
-        finders, seen = (behind_bottlenecks, beyond_plants), set(self._keys)
-        found = (region for find in finders for region in find(self._directed, values, year))
-        new = {key: region for region in found if (key := _key(region)) not in seen}
-        if new:
-            self._keys += new
-            self._known += Regions.of(self._directed, list(new.values()))
-        return bool(new)
-
-    def _missed_among_known(self, values: np.ndarray, year: int) -> sparse.csr_array:
-        regions = YearOfRegions(self._directed, self._known, year, values)
-        cuts, passed_on = regions.cuts(), self._directed.passed_on[:, year]
-        groups = self._sharing_relays(cuts, values, pick(values, passed_on))
-        kinds = cuts, regions.rounded_cuts(), joint_cuts(cuts, groups, passed_on)
-        return sparse.vstack([self._worst_missed(kind, values) for kind in kinds], format="csr")
-
-    def _worst_missed(self, cuts: Cuts, values: np.ndarray) -> sparse.csr_array:
-        """No more than there are sites, and short rows first: they keep the program quick."""
-        breach = cuts.breach(values)
-        depth = breach / np.sqrt(1 + np.diff(cuts.rows.indptr))
-        worst = np.argsort(-depth, kind="stable")[: self._site_count]
-        return cuts.rows[worst[breach[worst] > LEAST_BREACH]]
-
-    def _sharing_relays(self, cuts: Cuts, values: np.ndarray, passed_kg: np.ndarray) -> sparse.csr_array:
-        """Group x cut: each site's worst cut but for what is passed on, grouped by who passes it on."""
-        known, breach = self._known, cuts.breach(values)
-        # Not quite all of it, so that of equals the one that leans least on it is the worst.
-        lack_kg = breach * cuts.need_kg + 0.999 * (known.relays @ passed_kg)
-        alone = (np.diff(known.counted.indptr) == 1) & (np.diff(known.plants.indptr) == 0)
-        lacking = np.flatnonzero(alone & (cuts.need_kg > 0) & (lack_kg > LEAST_BREACH * cuts.need_kg))
-        lacking = lacking[np.argsort(-lack_kg[lacking], kind="stable")]
-        worst = lacking[np.unique(known.counted[lacking].indices, return_index=True)[1]]
-        leans_on = known.relays[worst][:, passed_kg > 0]
-        count, group = connected_components(leans_on @ leans_on.T, directed=False)
-        groups = sparse.csr_array((np.ones(len(worst)), (group, worst)), (count, len(breach)))
-        return groups[np.diff(groups.indptr) > 1]
+    def _climb(self, point: Point, regions: np.ndarray) -> Iterator[np.ndarray]:
+        """Change one site at a time, as long as a region's cut is then missed by more."""
+        network, random = self._network, self._random
+        flow_kg = np.bincount(network.head, point.flow_kg, self._sites)
+        sites = np.argsort(-flow_kg, kind="stable")[:_MOST_SITES]
+        regions = random.permutation(regions)[: max(_MOST_NEIGHBOURS // (2 * len(sites)), 8)]
+        change = np.zeros((2 * len(sites) + 1, self._sites + 1), np.int8)  # the first changes nothing
+        change[np.arange(1, len(change)), np.tile(sites, 2)] = np.repeat([1, 2], len(sites))
+        form, measure = random.integers(2, size=(2, len(regions)))
+        for _ in range(_STEPS):
+            near = (regions[:, None] + change) % 3
+            cuts, each = Cuts(point, near.reshape(-1, self._sites + 1)), np.arange(len(regions))
+            scores = np.reshape([cuts.missed_kg, cuts.breach], (2, 2, len(regions), -1))
+            best = scores[measure, form, each].argmax(axis=1)
+            regions = near[each, best]
+            yield regions[scores[1, form, each, best] > LEAST_BREACH]
+            regions, form, measure = regions[best > 0], form[best > 0], measure[best > 0]
+            if not len(regions):
+                return
 
 
-def _key(region: Region) -> bytes:
-    return np.packbits(region).tobytes()
+def _behind_bottlenecks(point: Point) -> Iterator[np.ndarray]:
+    """For each of the largest sites, the tightest place between it and the sources."""
+    network, demand_kg, source, used = point.network, point.demand_kg, len(point.demand_kg) - 1, point.used
+    head, tail, gate, unpiped, flow_kg = (
+        table[used] for table in (network.head, network.tail, network.gate, network.unpiped, point.flow_kg)
+    )
+    # The links run backwards, towards one source that also stands for every load that is passed on.
+    links = np.r_[head, np.arange(source)], np.r_[tail, np.full(source, source)]
+    piped = 1 - np.bincount(head, flow_kg * unpiped, source + 1) / np.maximum(demand_kg, 1e-9)
+    for site in np.argsort(-demand_kg * (0.01 + piped), kind="stable")[:_MOST_SITES]:
+        if not demand_kg[site]:
+            continue
+        at_work = point.at_work[gate]
+        gate_kg = point.existing_kg[gate] + (np.minimum(point.room_kg[gate], demand_kg[site]) * at_work).sum(
+            axis=1
+        )
+        carried_kg = np.minimum(flow_kg, gate_kg) * (~unpiped | (head == site))
+        shares = np.r_[carried_kg, point.passed_kg[:-1] * (np.arange(source) != site)] / demand_kg[site]
+        # One more unit on every link favours the cut with the fewest links, and such cuts last longer.
+        graph = sparse.csr_array(
+            ((np.minimum(shares, 1) * _WHOLE + 1).astype(np.int32), links), (source + 1,) * 2
+        )
+        most = maximum_flow(graph, site, source)
+        if most.flow_value < (1 - LEAST_BREACH) * _WHOLE:
+            region = np.zeros(source + 1, np.int8)
+            region[breadth_first_order(graph - most.flow > 0, site, return_predecessors=False)] = INSIDE
+            region[site] = COUNTED
+            yield region
+            entering = at_work[(region[head] > 0) & (region[tail] == 0) & ~unpiped].sum()
+            yield np.where((region > 0) & (piped > entering), COUNTED, region)

@@ -10,15 +10,15 @@ from h2_pipeline.planning.accelerate.pruning.relaxation import Market, relax
 from h2_pipeline.planning.components import Lines, Pipelines
 from h2_pipeline.planning.model import Model
 from h2_pipeline.planning.solve.search import Search
-from h2_pipeline.planning.solve.solvers import MOST_COLUMNS
+from h2_pipeline.planning.solve.solvers import MOST_COLUMNS, solve_program
 from h2_pipeline.planning.solve.trucking import within_supply
 
 NAME = "lagrangian_pruning"
 # Widths of the box of duals, as shares of a typical cost.
 _NARROW, _WIDE, _WIDEST = 0.01, 2.0, 200.0
-_WIDENING = 3
+_WIDENING, _HARD_WIDENING = 3, 10
 _FEW_SITE_YEARS = 900
-_MOST_PASSES = 12
+_MOST_PASSES, _MANY_STARTS = 12, 1000
 # Shares of the allowed gap. What is left over is for rounding up the trucks.
 _FOR_SMALL_STAKES, _FOR_SOLVER = 0.2, 0.5
 _NOTICEABLE = 0.15
@@ -42,6 +42,7 @@ class _Passes:
         # Many small sites hold the duals steady, so a narrow box is then both right and worth its pruning.
         site_years = np.count_nonzero(self.model.sets.sites.demand_kg)
         self.width = float(np.clip((_FEW_SITE_YEARS / site_years) ** 2, _NARROW, _WIDE))
+        self.is_hard = False  # whether plain branching is too slow for further passes
         self._aim_at(0.0)
 
     def run(self) -> None:
@@ -49,7 +50,7 @@ class _Passes:
         if self.estimate.shortage_likely:
             self._aim_roughly()
         for _ in range(_MOST_PASSES):
-            relaxed = self._relaxation()
+            relaxed, was_hard = self._relaxation(), self.is_hard
             values = self._solve(relaxed)
             if values is None or search.incumbent is None or search.done:
                 return
@@ -57,8 +58,12 @@ class _Passes:
             off_aim = self._lost_by_aim_usd(relaxed.program.counted(values)) > noticeable_usd
             if relaxed[Market].traded_usd(values) > noticeable_usd and self.width < _WIDEST:
                 self._replan_flows(relaxed[Pipelines].stock.read(relaxed.solution(values)) > 0.5)
-                self.width *= _WIDENING
-            elif not off_aim and not self._tighten(relaxed.step(self.ratio).objective(values)):
+                self.width *= _WIDENING if self.is_hard == was_hard else _HARD_WIDENING
+            elif (
+                self.is_hard == was_hard
+                and not off_aim
+                and not self._tighten(relaxed.step(self.ratio).objective(values))
+            ):
                 return
             if search.done:
                 return
@@ -105,13 +110,15 @@ class _Passes:
     def _solve(self, relaxed: Model) -> np.ndarray | None:
         if relaxed.size > MOST_COLUMNS:
             return None
-        outcome = self.search.solve(
-            relaxed.step(self.ratio).relaxed(relaxed.columns("trucks_so_far")),
-            seconds=0.9 * self.search.seconds_left,  # the rest is for making a good plan of its solution
-            gap=_FOR_SOLVER * self.gap,
-            cutoff=self.search.cutoff(self.ratio),
-            options=PLAIN_BRANCHING,
-        )
+        search, step = self.search, relaxed.step(self.ratio).relaxed(relaxed.columns("trucks_so_far"))
+        # A tenth of the time is kept for making a good plan of its solution.
+        request: dict = {"seconds": 0.9 * search.seconds_left, "gap": _FOR_SOLVER * self.gap}
+        if self.is_hard:  # HiGHS's own cuts close these far sooner than SCIP's
+            start = None if search.incumbent is None else relaxed.values(search.incumbent)
+            outcome = solve_program(step, "highs", start=start, cancelled=lambda: search.done, **request)
+        else:
+            outcome = search.solve(step, cutoff=search.cutoff(self.ratio), options=PLAIN_BRANCHING, **request)
+        self.is_hard |= not outcome.finished or step.integer.sum() > _MANY_STARTS
         self.search.add_bound(self.ratio, outcome.bound, NAME)
         self._submit(relaxed, outcome.values)
         return outcome.values

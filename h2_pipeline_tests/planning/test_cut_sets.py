@@ -1,46 +1,45 @@
 """No cut or bound may exclude a real plan."""
 
-import time
 from functools import cache
 
 import numpy as np
 import pytest
 
-from h2_pipeline.planning.accelerate.cuts.bounds import YearsAlone
-from h2_pipeline.planning.accelerate.cuts.directions import Directed
-from h2_pipeline.planning.accelerate.cuts.separation import Separator
+from h2_pipeline.planning.accelerate.cuts.gates import Network
+from h2_pipeline.planning.accelerate.cuts.lagrangian import YearsAlone
+from h2_pipeline.planning.accelerate.cuts.multipliers import Rents
 from h2_pipeline.planning.components.assets import Assets
 from h2_pipeline.planning.solve.solvers import solve_program
 from h2_pipeline.planning.solving import build_model
 from h2_pipeline_tests.planning.trunk_maps import FREE_FLOW, random_map
 from h2_pipeline_tests.problems import case_problem
+from h2_pipeline_tests.properties.chains import random_chain
 from h2_pipeline_tests.properties.studies import seeds
 
 
-def bounds(model, ratio):
-    """By year, and for all years together; then the program with the cuts of the second."""
-    directed, deadline = Directed.of(model), time.monotonic() + 600
-    years = YearsAlone(directed, Separator(directed), ratio, lambda: False)
-    by_year, relaxation = max(years.bounds(deadline)), years.together()
-    while relaxation.next_round(deadline):
-        pass
-    return (
-        by_year,
-        relaxation.bound,
-        relaxation.with_cuts(directed.model.step(ratio)).relaxed(directed.model.columns("trucks_so_far")),
-    )
+def bounds(model, ratio, steps=6):
+    """By years alone; by whole assets in the even and in the odd years; and the step with the cuts."""
+    years, every, by_year = YearsAlone(Network.of(model)), list(range(len(model.discount))), []
+    for _ in range(steps):
+        by_year.append(years.sweep(ratio, np.inf, cut=every))
+        years.move_rents(0.3)
+    groups = [years.together(every[first::2], ratio) for first in (0, 1) if every[first::2]]
+    constant = years.sweep(ratio, np.inf, cut=[]) - sum(year.bound for year in years.years.values())
+    with_cuts = years.with_cuts(years.model.step(ratio)).relaxed(years.model.columns("trucks_so_far"))
+    return max(by_year), constant + sum(solve_program(one, "highs").bound for one in groups), with_cuts
 
 
-@pytest.mark.parametrize("seed", seeds(14))
-def test_the_bounds_and_the_cuts_keep_the_plain_optimum(seed):
-    model, ratio = build_model(random_map(seed).problem()), [0.0, 2.0, -0.5][seed % 3]
+@pytest.mark.parametrize("study", [random_map, random_chain])
+@pytest.mark.parametrize("seed", seeds(6, also=[7, 14, 23, 31]))
+def test_the_bounds_and_the_cuts_keep_the_plain_optimum(study, seed):
+    model, ratio = build_model(study(seed).problem()), [0.0, 2.0, -0.5][seed % 3]
     plain = solve_program(model.step(ratio).relaxed(model.columns("trucks_so_far")), "scip")
-    by_year, together, with_cuts = bounds(model, ratio)
     if plain.values is None:
         pytest.skip("the required line cannot be built")
+    by_year, by_group, with_cuts = bounds(model, ratio)
     rounding = 1e-5 * np.abs(model.step(ratio).cost) @ plain.values + 1e-6
     assert by_year <= plain.bound + rounding
-    assert together <= plain.bound + rounding
+    assert by_group <= plain.bound + rounding
     assert solve_program(with_cuts, "scip").bound == pytest.approx(plain.bound, abs=rounding)
 
 
@@ -70,12 +69,29 @@ def test_a_need_of_a_line_and_a_third_pays_for_two_lines():
     assert both == pytest.approx([2 * km.sum()] * 2)
 
 
+def test_a_need_of_a_plant_and_a_third_pays_for_two_plants():
+    plant = {"sites": ["A"], "capacity_kg": 0.75e6, "capex_usd": 2e6, "maintenance_usd_per_year": 0}
+    plant |= {"lifetime_years": 1, "construction_years": 0}
+    _, both = pipes_alone([["P", "A"]], {"A": (30, -97, 1e6)}, {"P": (29, -97, 0)}, plants={"new": plant})
+    assert both == pytest.approx([4e6] * 2)
+
+
+def test_rent_moves_to_the_year_that_wants_an_asset_and_never_exceeds_its_price():
+    settings = case_problem("one_route", {"salvage": False, "discount_rate": 0}).settings
+    none, price_usd = np.zeros((1, 3)), np.full((1, 3), 12.0)
+    rents = Rents(Assets(settings, np.array([0]), np.array([9]), none, price_usd, none, none == 0, none))
+    assert rents.usd[0] == pytest.approx([4, 4, 4])
+    for _ in range(20):
+        rents.step(np.array([[1.0, 0, 0]]), 0.5)
+    assert rents.usd[0] == pytest.approx([12, 0, 0])
+
+
 def test_the_cuts_close_the_gap_of_the_texas_trunk_in_its_last_years():
     model = texas_from(2048)
-    by_year, together, with_cuts = bounds(model, 0.0)
+    by_year, together, with_cuts = bounds(model, 0.0, steps=25)
     optimum = solve_program(with_cuts, "scip", gap=1e-4).bound
     assert solve_program(model.program.relaxed(), "scip").bound < 0.8 * optimum
-    assert 0.98 * optimum < by_year <= together * (1 + 1e-6) <= optimum * (1 + 1e-3)
+    assert 0.98 * optimum < min(by_year, together) <= max(by_year, together) <= optimum * (1 + 1e-3)
 
 
 @cache

@@ -1,6 +1,6 @@
-"""Random changes to a schedule. Each edits the wished opening years; `Scheduler.settle` makes them lawful."""
+"""Random changes to a schedule's lines. Each edits wished years; `Scheduler.settle` makes them lawful."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from random import Random
 
 import numpy as np
@@ -16,7 +16,7 @@ _USUALLY = 0.7
 _NEAREST = 8
 
 
-class Moves:
+class LineMoves:
     def __init__(self, model: Model, scheduler: Scheduler, random: Random) -> None:
         arcs, by_pipe, sites = model.sets.arcs, model.sets.arcs.by_pipe, len(model.sets.sites.names)
         self._scheduler, self._random = scheduler, random
@@ -33,17 +33,39 @@ class Moves:
             self._routes_at[one_end][other_end] = self._routes_at[other_end][one_end] = route
         self._nearest: dict[int, list[int]] = {}
         self._wish, self._reached = scheduler.least_wish(), dict[int, int]()
+        self._sources: list[int] = []
         self._small: list[Callable[[], None]] = [self._shift, self._drop, self._add, self._pivot]
         self._small += [self._resize] * (self._sizes > 1)
         self._all = [*self._small, self._swap, self._pivot, self._add]
         self._all += [self._shift, self._extend, self._reroute] * 2 + [self._split] * 2 * (self._sizes > 1)
 
     def wish_near(self, schedule: Schedule) -> np.ndarray:
-        self._wish, self._reached = schedule.opens.copy(), schedule.reached
+        self._wish, self._reached, self._sources = (
+            schedule.opens.copy(),
+            schedule.reached,
+            [*schedule.sources],
+        )
+        if not self._sources:
+            return self._wish
         self._random.choice(self._all if self._built() else [self._extend, self._add])()
         if self._random.random() < _SECOND_MOVE and self._built():
             self._random.choice(self._small)()
         return np.clip(self._wish, 0, self._never)
+
+    def small_changes(self, opens: np.ndarray, tried: set[tuple]) -> Iterator[tuple[tuple, np.ndarray]]:
+        """Each line dropped, a year sooner or later, in another size, or swung round one of its ends."""
+        for line in (opens < self._never).nonzero()[0].tolist():
+            year, (route, size) = int(opens[line]), divmod(line, self._sizes)
+            others = [route * self._sizes + other for other in range(self._sizes)]
+            others += [
+                one * self._sizes + size for end in self._ends[line] for one in self._routes_at[end].values()
+            ]
+            moves = [(line, self._never), (line, year - 1), (line, year + 1)]
+            for other, when in moves + [(other, year) for other in others if opens[other] > year]:
+                if (key := ("line", line, year, other, when)) not in tried:
+                    wish = opens.copy()
+                    wish[line], wish[other] = self._never, when
+                    yield key, wish
 
     def _shift(self) -> None:
         self._wish[self._any_line()] += self._random.choice((-3, -2, -1, -1, -1, 1, 1, 1, 2, 3))
@@ -93,7 +115,7 @@ class Moves:
 
     def _extend(self) -> None:
         """Reach a site, or reach it sooner, and with it some neighbours that may only pay together."""
-        random, plants = self._random, self._scheduler.plants
+        random, plants = self._random, self._sources
         centre = random.choices(range(len(self._kg)), cum_weights=self._chances)[0]
         year = random.randrange(self._never)
         if centre in self._reached and self._usually():
@@ -115,14 +137,14 @@ class Moves:
         for site in sorted(loose, key=lambda site: self._reached[site] + 3 * random.random()):
             if site in linked or self._kg[site] >= least_kg:
                 size = self._line(0, like=line)
-                self._connect(site, self._reached[site], size, detours, self._scheduler.plants)
+                self._connect(site, self._reached[site], size, detours, self._sources)
 
     def _tear_out(self, line: int) -> list[int]:
         """The lines on its route, at some sites nearby and along some stumps. Returns the loose sites."""
         area = set(
             self._around(self._random.choice(self._ends[line]))[: self._random.choice((0, 1, 1, 2, 3, 5))]
         )
-        route, ends, plants = line // self._sizes, self._ends, self._scheduler.plants
+        route, ends, plants = line // self._sizes, self._ends, self._sources
         gone = [other for other in self._built() if other // self._sizes == route or area & set(ends[other])]
         self._wish[gone] = self._never
         loose = {site for other in gone for site in ends[other]}
@@ -146,7 +168,7 @@ class Moves:
         line = first_line + rank.reshape(-1, self._sizes).argmin(axis=1)
         extra_usd = scheduler.price_usd[line, opens[line]] - scheduler.price_usd[line, wish[line]]
         extra_usd[opens[line] == self._never] = np.inf
-        there = np.bincount(scheduler.lines.route, scheduler.lines.existing[:, year]) > 0
+        there = np.bincount(scheduler.lines.route, scheduler.anyway[:, year]) > 0
         self._graph.data = (np.where(there, 0, np.maximum(extra_usd, 0)) * detours + 1)[self._route_of_entry]
         before = dijkstra(self._graph, indices=plants, min_only=True, return_predecessors=True)[1]
         while before[site] >= 0:

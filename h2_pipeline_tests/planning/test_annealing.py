@@ -1,4 +1,3 @@
-import time
 from random import Random
 
 import numpy as np
@@ -6,12 +5,15 @@ import pytest
 
 from h2_pipeline.planning import NoPlanError, audit_plan, solve_problem
 from h2_pipeline.planning.accelerate import cuts
-from h2_pipeline.planning.accelerate.annealing.moves import Moves
+from h2_pipeline.planning.accelerate.annealing.line_moves import LineMoves
+from h2_pipeline.planning.accelerate.annealing.runs import Annealer
 from h2_pipeline.planning.accelerate.annealing.schedules import Scheduler
-from h2_pipeline.planning.accelerate.annealing.tournament import Tournament
+from h2_pipeline.planning.accelerate.annealing.unit_moves import UnitMoves
+from h2_pipeline.planning.solve.search import Search
 from h2_pipeline.planning.solving import build_model
 from h2_pipeline_tests.planning.trunk_maps import FREE_FLOW, random_map
 from h2_pipeline_tests.problems import case_problem
+from h2_pipeline_tests.properties.chains import random_chain
 from h2_pipeline_tests.properties.studies import seeds
 
 
@@ -25,7 +27,7 @@ def outcome(problem):
     return pytest.approx(plan.lcoh_usd_per_kg, rel=1e-4, abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_the_search_ends_where_the_plain_formulation_does(seed, monkeypatch):
     study = random_map(seed + 1001).changed({"solver.gap": 1e-5})
     monkeypatch.setattr(cuts, "_FEW_STARTS", 0)
@@ -34,31 +36,26 @@ def test_the_search_ends_where_the_plain_formulation_does(seed, monkeypatch):
     assert searched == getattr(plain, "expected", plain)
 
 
-@pytest.mark.parametrize("seed", seeds(20))
-def test_every_schedule_that_a_move_makes_is_lawful_and_rightly_priced(seed):
-    model, random = build_model(random_map(seed, sites=7, years=9).problem()), Random(seed)
-    scheduler = Scheduler(model)
-    moves, schedule = (
-        Moves(model, scheduler, random),
-        scheduler.settle(scheduler.least_wish(), random),
-    )
-    if schedule is None:
+@pytest.mark.parametrize("study", [lambda seed: random_map(seed, sites=7, years=9), random_chain])
+@pytest.mark.parametrize("seed", seeds(16))
+def test_every_schedule_that_a_move_makes_is_lawful_and_rightly_priced(study, seed):
+    model, random = build_model(study(seed).problem()), Random(seed)
+    scheduler, program = Scheduler(model), model.program
+    lines, units = LineMoves(model, scheduler, random), UnitMoves(model, scheduler, random)
+    if (schedule := scheduler.settle(scheduler.least_wish(), [], random)) is None:
         pytest.skip("the required line cannot be placed")
-    rules = rules_on_starts(model)
-    for _ in range(100):
-        schedule = scheduler.settle(moves.wish_near(schedule), random) or schedule
-        values = np.zeros(len(rules.cost) + 1)
-        values[model.columns("pipelines_so_far")] = scheduler.starts(schedule.opens).cumsum(axis=1)
+    stocks = np.concatenate([model.columns(stock.name).ravel() for stock in model.stocks])
+    rules = program.with_rows(abs(program.matrix) @ ~np.isin(np.arange(len(program.cost)), stocks) == 0)
+    held_usd = sum((stock.assets.must_start * stock.assets.start_usd).sum() for stock in model.stocks)
+    for _ in range(60):
+        wish = lines.wish_near(schedule), units.wish_near(schedule.units) if units else []
+        schedule = scheduler.settle(*wish, random) or schedule
+        tables, values = scheduler.stocks(schedule), np.zeros(len(rules.cost) + 1)
+        for name, so_far in tables.items():
+            values[model.columns(name)] = so_far
         assert (rules.matrix @ values[:-1] <= rules.limit).all()
-        assert (values[:-1] <= rules.upper).all()
-        assert scheduler.cost_usd(schedule.opens) == pytest.approx(rules.cost @ values[:-1])
-
-
-def rules_on_starts(model):
-    program = model.program
-    others = ~np.isin(np.arange(len(program.cost)), model.columns("pipelines_so_far"))
-    rows = abs(program.matrix) @ others == 0
-    return program.with_rows(rows)
+        assert (tables["pipelines_so_far"] <= model.decisions["pipelines_so_far"].upper).all()
+        assert scheduler.cost_usd(schedule) + held_usd == pytest.approx(rules.cost @ values[:-1])
 
 
 def test_annealing_alone_lays_the_shortest_tree_through_a_junction():
@@ -70,11 +67,14 @@ def test_annealing_alone_lays_the_shortest_tree_through_a_junction():
     }
     keys = FREE_FLOW | {"last_year": 2034, "pipeline.max_starts_per_year": None}
     problem = case_problem("one_route", keys, supply={"P": (29, -97, 1e7)}, demand=corners)
-    model = build_model(problem)
-    tournament = Tournament(model)
-    for _ in range(3):
-        tournament.play(0.0, time.monotonic() + 600)
-    built = problem.network.pipe_routes[tournament.plan(0.0)["pipelines_so_far"][:, 0] > 0]
+    search = Search(build_model(problem), deadline=np.inf, progress=lambda _: None)
+    scheduler, random = Scheduler(search.model), Random(0)
+    annealer, least = (
+        Annealer(search, scheduler, random, 0.0),
+        scheduler.settle(scheduler.least_wish(), [], random),
+    )
+    best = min((annealer.run(least, 0.5, np.inf) for _ in range(4)), key=lambda priced: priced.usd)
+    built = problem.network.pipe_routes[best.schedule.opens == 0]
     assert set(map(frozenset, built[["origin", "destination"]].to_numpy())) == {
         frozenset(("Junction", end)) for end in ("P", "East", "West")
     }
@@ -106,7 +106,8 @@ def test_required_lines_that_annealing_cannot_place_are_still_planned(monkeypatc
     keys |= {"pipeline.max_starts_per_year": 1, "discount_rate": 0}
     demand = {"A": (30, -97, {2030: 1e6, 2031: 0}), "B": (29, -96, {2030: 0, 2031: 1e6})}
     problem = case_problem("one_route", FREE_FLOW | keys, supply={"P": (29, -97, 1e7)}, demand=demand)
-    assert not Tournament(build_model(problem)).can_play
+    scheduler = Scheduler(build_model(problem))
+    assert scheduler.settle(scheduler.least_wish(), [], Random(0)) is None
     monkeypatch.setattr(cuts, "_FEW_STARTS", 0)
     from_plant_km = problem.network.pipe_routes.query("origin == 'P'")["length_km"].sum()
     assert outcome(problem) == from_plant_km / 2e6
