@@ -17,15 +17,20 @@ def sites(result: Result) -> pd.DataFrame:
 
 def routes(result: Result) -> pd.DataFrame:
     """Each route with a pipeline, the busiest first."""
-    use = result["pipeline_use"].groupby(["origin", "destination"], as_index=False)
-    totals = use.agg(
-        carried_kg=("carried_kg", "sum"),
-        capacity_kg=("capacity_kg", "sum"),
-        peak=("utilisation", "max"),
-        tariff_usd_per_kg=("tariff_usd_per_kg", "first"),
+    use = result["pipeline_use"]
+    lines = result["pipelines"][["origin", "destination", "length_km"]]
+    totals = (
+        pd.concat([use, lines])
+        .groupby(["origin", "destination"], as_index=False)
+        .agg(
+            length_km=("length_km", "first"),
+            carried_kg=("carried_kg", "sum"),
+            capacity_kg=("capacity_kg", "sum"),
+            peak=("utilisation", "max"),
+            tariff_usd_per_kg=("tariff_usd_per_kg", "first"),
+        )
     )
-    lengths = result["pipelines"].groupby(["origin", "destination"])["length_km"].first()
-    return totals.join(lengths, on=["origin", "destination"]).sort_values("carried_kg", ascending=False)
+    return totals.dropna(subset="peak").sort_values("carried_kg", ascending=False)
 
 
 def on_empty_lines(result: Result) -> str | None:

@@ -70,17 +70,18 @@ def _on_need(valued: pd.DataFrame, units: Units) -> Iterator[str]:
             "the cost stays within the gap."
         )
     for remark, names in valued.groupby("without_remark")["name"]:
-        yield f"There is no cost without {wording.listing(names.tolist())}: {remark}."
+        yield f"Doing without {wording.listing(names.tolist())} was not priced: {remark}."
 
 
 def _on_timing(valued: pd.DataFrame, units: Units) -> Iterator[str]:
     urgent, unproven = _proven_and_not(valued, "a_year_later")
     if urgent:
         most = urgent[0]
+        starting = f"The dearest delay found is that of {most.name}: starting it"
         yield (
-            f"Starting {most.name} in {most.start_year + 1} instead of {most.start_year} costs "
-            f"{units.money(most.cost_a_year_later_usd)} more{_unmet(most.a_year_later_unmet_kg, units)}"
-            f"{', the most found for any line' if len(valued) > 1 else ''}."
+            f"{starting if len(valued) > 1 else f'Starting {most.name}'} in {most.start_year + 1} instead of "
+            f"{most.start_year} costs {units.money(most.cost_a_year_later_usd)} more"
+            f"{_unmet(most.a_year_later_unmet_kg, units)}."
         )
     if unproven:
         yield (
@@ -88,7 +89,7 @@ def _on_timing(valued: pd.DataFrame, units: Units) -> Iterator[str]:
             "later, the cost stays within the gap."
         )
     for remark, names in valued.groupby("a_year_later_remark")["name"]:
-        yield f"There is no cost for {wording.listing(names.tolist())} a year later: {remark}."
+        yield f"Delaying {wording.listing(names.tolist())} was not priced: {remark}."
 
 
 def _proven_and_not(valued: pd.DataFrame, case: str) -> tuple[list[Any], list[str]]:

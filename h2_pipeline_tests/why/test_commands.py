@@ -1,5 +1,7 @@
 """`explain` and `frontier` as a user types them, and what the report then shows."""
 
+import json
+
 from pytest import approx
 
 from h2_pipeline_tests.projects import cli, query
@@ -40,12 +42,18 @@ def test_the_terminal_and_the_report_say_the_same_until_the_plan_changes(tmp_pat
     assert f"${each_usd:,.0f} for each tonne avoided" in traced
 
     edit(project, "scenarios/piped.yaml", "capex_usd_per_km: 1000", "capex_usd_per_km: 2000")
-    cli(project, "run", "piped", "--workers", "1")
+    cli(project, "run", "piped", "one_route", "--workers", "1")
     assert query(project, "SELECT freshness FROM line_values UNION SELECT freshness FROM frontier") == [
         ("stale",)
     ]
     page = report_of(project.warehouse)
     assert (cautions(page), table(page, "line-values")) == (["Out of date."] * 2, [])
+    cli(project, "export", "--format", "geojson", "--output", "map.geojson")  # one plan has no line
+    features = json.loads((tmp_path / "map.geojson").read_text(encoding="utf-8"))["features"]
+    tariffs = [
+        one["properties"]["tariff_usd_per_kg"] for one in features if one["properties"]["kind"] == "pipeline"
+    ]
+    assert tariffs == approx([2100 * 292.65 / piped_co2_kg], 1e-4)
     cli(project, "explain", "piped", "--forget")
     assert query(project, "FROM binding_limits") == []
     assert "holds nothing for 'piped'" in cli(project, "explain", "piped", "--forget", status=2).stderr

@@ -30,12 +30,9 @@ def _features(result: Result) -> Iterator[dict[str, Any]]:
     positions = {site.site: [site.longitude, site.latitude] for site in result["sites"].itertuples()}
     shared = {"scenario": result.name, "freshness": result.summary.freshness}
     pipelines = result["pipelines"].drop(columns="scenario").assign(mode=PIPELINE)
-    use = (
-        who_pays.routes(result)
-        .set_index(["origin", "destination"])
-        .rename(columns={"peak": "peak_utilisation"})
-    )
-    pipelines = pipelines.join(use[["peak_utilisation", "tariff_usd_per_kg"]], on=["origin", "destination"])
+    if len(use := who_pays.routes(result).rename(columns={"peak": "peak_utilisation"})):
+        ends = ["origin", "destination"]
+        pipelines = pipelines.merge(use[[*ends, "peak_utilisation", "tariff_usd_per_kg"]], "left", on=ends)
     for kind, rows in {
         "site": _sites(result),
         "facility": result["facilities"].drop(columns="scenario"),  # its own kind is plant or terminal

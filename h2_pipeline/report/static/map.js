@@ -133,9 +133,9 @@ const networkFigure = (() => {
     return (sites) => {
       const color = sites.map((site) => site[shading][0]);
       const sorted = [...color].sort((a, b) => a - b);
-      const [cmin, cmax] = [sorted[0], sorted[Math.ceil(0.9 * (sorted.length - 1))]];
+      const [cmin, cmax] = [sorted[0], sorted[Math.ceil(0.95 * (sorted.length - 1))]];
       const title = { text: plain(plan.shadings[shading]) + (cmax < sorted.at(-1) ? "; the darkest may be more" : ""), side: "top" };
-      const colorbar = { title, orientation: "h", x: 0.98, xanchor: "right", y: 0.01, yanchor: "bottom", len: 240, lenmode: "pixels", thickness: 10, outlinewidth: 0, nticks: 5, bgcolor: "rgba(255, 255, 255, 0.8)" };
+      const colorbar = { title, orientation: "h", x: 0, xanchor: "left", y: 1, yanchor: "bottom", xpad: 0, ypad: 2, len: 240, lenmode: "pixels", thickness: 10, outlinewidth: 0, nticks: 5 };
       const colorscale = colours.shades.map((colour, step) => [step / (colours.shades.length - 1), colour]);
       const size = sites.map((site) => Math.max(diameter(site), plan.sites.length > 60 ? 6 : 12));
       return { size, color, cmin, cmax, colorscale, colorbar, opacity: 1, line: { color: colours.ink, width: 0.6 } };
@@ -282,7 +282,7 @@ const networkFigure = (() => {
   return (shared, plan, year, { width, height, small = false, extent = plan.extent, shading = "" }) => {
     const badges = badgesBySite(plan, year, shared.colours);
     const drawing = { shared, plan, year, small, shading, badges, at: year - plan.years[0], scale: small ? 0.42 : 1 };
-    const margin = small ? { l: 1, r: 1, t: 1, b: 1 } : { l: 62, r: 2, t: 2, b: 44 };
+    const margin = small ? { l: 1, r: 1, t: 1, b: 1 } : { l: 62, r: 2, t: shading ? 72 : 2, b: 44 };
     const view = fitted(extent, plan.extent.stretch, width - margin.l - margin.r, height - margin.t - margin.b);
     const bar = scaleBar(drawing, view);
     const caption = { xref: "paper", yref: "paper", x: 0.03, y: 0.98, text: `<b>${year}</b>`, showarrow: false };
