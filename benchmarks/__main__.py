@@ -11,6 +11,7 @@ PARTS = {
     "variations": "the same on seeded other counties and prices",
     "scale": "250 and 2,500 sites with ten plants",
     "trunk": "trunk networks",
+    "commands": "run and sql, against the time to import their libraries",
     "sweep": "200 points of S1",
 }
 

@@ -1,13 +1,11 @@
 """200 points of S1 as a user runs them, against the same solves with nothing around them."""
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from importlib import import_module
 from pathlib import Path
 
+from benchmarks.commands import WORKERS, timed
 from h2_pipeline.study.preparing import Prepared
 from h2_pipeline.study.project import Project, create_project
 from h2_pipeline.study.solving import solve_prepared
@@ -17,7 +15,6 @@ from h2_pipeline.study.sweeps.requests import find_sweep
 from h2_pipeline.study.workers import Tell, Workers
 
 SWEEP = "S1_uncertainty"
-WORKERS = 2
 
 
 def main() -> None:
@@ -33,7 +30,8 @@ def main() -> None:
         f"{'':<28}{'wall s':>8}{'CPU s':>8}",
         f"{'h2-pipeline sweep':<28}{wall_s:>8.1f}{cpu_s:>8.1f}",
         f"{'solving and auditing alone':<28}{bare_wall_s:>8.1f}{bare_cpu_s:>8.1f}",
-        f"{'share that is orchestration':<28}{1 - bare_wall_s / wall_s:>8.0%}{1 - bare_cpu_s / cpu_s:>8.0%}",
+        f"{'share that is orchestration':<28}{1 - bare_wall_s / wall_s:>8.0%}{1 - bare_cpu_s / cpu_s:>8.0%}"
+        "   (target 20%)",
         f"{'again, with nothing to solve':<28}{resumed_s:>8.1f}",
         sep="\n",
     )
@@ -41,13 +39,7 @@ def main() -> None:
 
 def _time_command(project: Project) -> tuple[float, float]:
     """All of it: imports, Dagster, preparing, recording and publishing."""
-    command = [sys.executable, "-m", "h2_pipeline", "sweep", SWEEP, "--workers", str(WORKERS)]
-    local = {k: v for k, v in os.environ.items() if k not in ("DAGSTER_HOME", "H2_PIPELINE_SCHEDULER")}
-    began, before = time.perf_counter(), os.times()
-    subprocess.run(command, cwd=project.root, env=local, check=True, stdout=subprocess.DEVNULL)
-    after = os.times()
-    cpu_s = after.children_user + after.children_system - before.children_user - before.children_system
-    return time.perf_counter() - began, cpu_s
+    return timed(project.root, "-m", "h2_pipeline", "sweep", SWEEP, "--workers", str(WORKERS))
 
 
 def _time_bare_solves(project: Project) -> tuple[float, float]:

@@ -17,6 +17,7 @@ _ARROW_TYPES = {
     "DATE": pa.date32(),
     "TIMESTAMP": pa.timestamp("us"),
 }
+_FEW_ROWS = 1000
 _CONVERSION_ERRORS = (pa.ArrowException, TypeError, OverflowError)
 
 
@@ -89,12 +90,13 @@ class Table:
                 arrays[column.name] = _declared_array(column, frame)
             except ValueError as error:
                 problems.append(f"column {column.name!r} {error}")
-        for name in frame.columns.difference(self.column_names, sort=False):
+        declared = set(self.column_names)
+        for name in (name for name in frame.columns.tolist() if name not in declared):
             if self.further_columns:
                 arrays[str(name)] = _further_array(frame[name])
             else:
                 problems.append(f"column {name!r} is not declared")
-        if self.key and all(name in arrays for name in self.key):
+        if self.key and all(name in arrays for name in self.key) and _may_repeat(arrays, self.key):
             problems += _repeated_keys(frame, list(self.key))
         return arrays, [f"{self.name}: {problem}" for problem in problems]
 
@@ -107,6 +109,8 @@ def as_text(value: Any) -> str:
 def _declared_array(column: Column, frame: pd.DataFrame) -> pa.Array:
     if column.name not in frame:
         raise ValueError("is missing")
+    if not len(frame):
+        return pa.nulls(0, column.arrow_type)
     values = frame[column.name]
     try:
         array = pa.array(values, from_pandas=True)
@@ -117,7 +121,7 @@ def _declared_array(column: Column, frame: pd.DataFrame) -> pa.Array:
         # Arrow would turn the number 48201.0 into text, or the text "3" into a number, without a word.
         if _is_text(array.type) != _is_text(column.arrow_type):
             raise TypeError
-        array = array.cast(column.arrow_type)
+        array = array if array.type == column.arrow_type else array.cast(column.arrow_type)
     except _CONVERSION_ERRORS:
         raise ValueError(f"holds {values.dtype} values that are not all {column.type}") from None
     if array.null_count and not column.nullable:
@@ -138,6 +142,12 @@ def _further_array(values: pd.Series) -> pa.Array:
     else:
         arrow_type, convert = (pa.bool_(), bool) if kind == "boolean" else (pa.string(), as_text)  # type: ignore[assignment]
     return pa.array([None if gap else convert(v) for v, gap in zip(values, empty, strict=True)], arrow_type)
+
+
+def _may_repeat(arrays: dict[str, pa.Array], key: tuple[str, ...]) -> bool:
+    """Small tables are cleared without pandas, which takes milliseconds even for one row."""
+    rows = len(arrays[key[0]])
+    return rows > _FEW_ROWS or len(set(zip(*(arrays[name].to_pylist() for name in key), strict=True))) < rows
 
 
 def _repeated_keys(frame: pd.DataFrame, key: list[str]) -> list[str]:
