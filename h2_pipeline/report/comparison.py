@@ -126,7 +126,11 @@ def _cost_per_kg(results: Sequence[Result]) -> Chart:
 
 def _period_shares(results: Sequence[Result], styles: Styles) -> Chart:
     """A small chart for each scenario, since their periods may differ."""
-    across = min(len(results), 5)
+    figure = _panels(results, styles, min(len(results), 5)) | {"narrow": _panels(results, styles, 2)}
+    return Chart("Mode share by period", "Each kg counts once, under the mode of its last leg.", figure)
+
+
+def _panels(results: Sequence[Result], styles: Styles, across: int) -> Json:
     down = math.ceil(len(results) / across)
     traces: list[Json] = []
     layout: Json = {"height": 70 + _PANEL_HEIGHT * down, "annotations": [], "margin": {"t": 60}}
@@ -159,8 +163,7 @@ def _period_shares(results: Sequence[Result], styles: Styles) -> Chart:
         place = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0.5, "y": 1, "yanchor": "bottom"}
         layout["annotations"].append(title | place)
     layout["legend"] = {"y": 1 + 40 / (_PANEL_HEIGHT * down), "tracegroupgap": 0}
-    note = "Each kg counts once, under the mode of its last leg."
-    return Chart("Mode share by period", note, {"data": traces, "layout": layout})
+    return {"data": traces, "layout": layout}
 
 
 def _in_two_lines(name: str) -> str:

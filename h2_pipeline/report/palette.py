@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from zlib import crc32
 
 from h2_pipeline.scenario import PIPELINE, SUPPLY
 
@@ -9,6 +10,7 @@ from h2_pipeline.scenario import PIPELINE, SUPPLY
 PIPELINE_COLOUR = "#0072B2"
 EXISTING_COLOUR = "#0b2f4a"  # the same blue, darker
 _TRUCK_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#D9CB2B")
+_USUAL_TRUCKS = ("liquid_truck", "lohc_trailer", "tube_trailer")  # which have the first three
 # No safe palette is much longer, so further truck types repeat its colours with a hatching and a dash.
 _HATCHES = ("", "/", ".", "x", "\\", "-", "|", "+")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
@@ -66,13 +68,21 @@ def source_styles(sources: Iterable[str]) -> dict[str, Style]:
 
 
 def mode_styles(modes: Iterable[str], used: Collection[str]) -> dict[str, Style]:
-    """Pipelines, then truck types by name. If colours run short, the types in use get the plain ones."""
+    """Pipelines, then truck types by name. A type's colour follows from its name, whichever others are shown.
+
+    Only where two names want the same colour does one give way: the one not in use, or else the later.
+    """
     trucks = sorted(set(modes) - {PIPELINE})
-    if len(trucks) > len(_TRUCK_COLOURS):
-        trucks.sort(key=lambda truck: truck not in used)
+    count = len(_TRUCK_COLOURS)
+    places: dict[str, int] = {}
+    for truck in sorted(trucks, key=lambda truck: (truck not in _USUAL_TRUCKS, truck not in used)):
+        spare = len(_USUAL_TRUCKS) + crc32(truck.encode(errors="replace")) % (count - len(_USUAL_TRUCKS))
+        wanted = _USUAL_TRUCKS.index(truck) if truck in _USUAL_TRUCKS else spare
+        others = (*range(count - 1, -1, -1), *range(count, len(trucks)))
+        places[truck] = next(place for place in (wanted, *others) if place not in places.values())
     styles = {PIPELINE: Style(PIPELINE_COLOUR)}
-    for position, truck in enumerate(trucks):
-        lap, colour = divmod(position, len(_TRUCK_COLOURS))
+    for truck in trucks:
+        lap, colour = divmod(places[truck], count)
         hatch, dash = _HATCHES[lap % len(_HATCHES)], _DASHES[lap % len(_DASHES)]
         styles[truck] = Style(_TRUCK_COLOURS[colour], hatch, dash)
     return styles

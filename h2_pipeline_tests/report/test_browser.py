@@ -152,3 +152,30 @@ def test_printing_unfolds_every_assumption(page):
     assert page.locator("details:not([open])").count() == 0
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert page.locator("details:not([open])").count() > 0
+
+
+def test_on_a_phone_no_table_is_cut_short_and_no_labels_overprint(page):
+    script = """() => {
+        const shown = kind => [...document.querySelectorAll(kind)].filter(one => one.checkVisibility());
+        const found = shown('table').filter(table => table.getBoundingClientRect().right > innerWidth
+            || table.offsetWidth > table.parentElement.clientWidth + 1).map(table => table.innerText);
+        for (const chart of shown('.chart')) {
+            const kinds = '.annotation-text, .ytick text, .bartext, [class^=g-x] text';
+            const labels = [...chart.querySelectorAll(kinds)]
+                .map(label => [label.textContent, label.getBoundingClientRect()]);
+            labels.forEach(([text, a], n) => labels.slice(0, n).forEach(([other, b]) => {
+                const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
+                const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
+                if (across > 2 && down > 4) found.push(`${text} on ${other}`);
+            }));
+        }
+        return found;
+    }"""
+    show(page, 1)
+    page.set_viewport_size({"width": 360, "height": 800})
+    page.wait_for_function(
+        "[...document.querySelectorAll('.chart')].every(c => !c.clientWidth || c.layout.width < 360)"
+    )
+    found = page.evaluate(script)
+    page.set_viewport_size({"width": 1200, "height": 900})
+    assert found == []

@@ -52,3 +52,11 @@ def test_every_mode_has_its_own_look_however_many_there_are():
     assert len({(style.colour, style.hatch) for style in styles.values()}) == 31
     assert len({(style.colour, style.dash) for style in styles.values()}) == 31
     assert not styles["truck 29"].hatch
+
+
+def test_a_mode_keeps_its_colour_whichever_others_are_shown():
+    modes = ["liquid_truck", "lohc_trailer", "tube_trailer", "barge"]
+    together = palette.mode_styles(modes, used=modes)
+    assert len({style.colour for style in together.values()}) == 5
+    for mode in modes:
+        assert palette.mode_styles([mode], used=())[mode] == together[mode]

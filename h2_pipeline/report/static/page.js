@@ -8,6 +8,9 @@
   const CONFIG = { displayModeBar: false, typesetMath: false, showTips: false, doubleClick: false };
   const GROWTH_PANELS = 5;
   const MS_PER_YEAR = 450;
+  const NARROW = 440; // px
+  const LINE_HEIGHT = 15; // px
+  const SHORT_NAME = 12; // letters
   const networks = new Map();
   let drawnWidth = 0;
 
@@ -15,9 +18,46 @@
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
   function drawChart(element) {
-    if (!element.clientWidth || element.layout?.width === element.clientWidth) return;
-    const { data, layout } = JSON.parse(element.nextElementSibling.textContent);
-    Plotly.react(element, data, { ...layout, ...sizeOf(element), template: shared.template }, CONFIG);
+    if (!element.clientWidth || element.drawnWidth === element.clientWidth) return;
+    element.drawnWidth = element.clientWidth;
+    const figure = JSON.parse(element.nextElementSibling.textContent);
+    const { data, layout } = element.clientWidth < NARROW ? withNamesAbove(figure.narrow ?? figure) : figure;
+    if (element.clientWidth < NARROW && layout.xaxis?.dtick === 2) layout.xaxis.dtick = 5; // years
+    element.style.height = `${layout.height}px`;
+    Plotly.react(element, data, { ...layout, width: element.clientWidth, template: shared.template }, CONFIG);
+  }
+
+  // On a phone, long names and labels leave no room for the bars, so each goes above its bar.
+  function withNamesAbove({ data, layout }) {
+    const names = layout.yaxis?.ticktext ?? [];
+    const labelled = data.filter((trace) => trace.textposition === "outside");
+    const isMap = data.some((trace) => trace.type === "heatmap");
+    if (isMap || !(labelled.length || names.some((name) => name.length > SHORT_NAME))) return { data, layout };
+    const lines = labelled.length ? 2 : 1;
+    const rowHeight = 24 + lines * LINE_HEIGHT;
+    const above = (text, y, x, line) => {
+      const place = { xref: "paper", x, xanchor: x ? "right" : "left", y, yanchor: "bottom" };
+      return { ...place, yshift: 7 + line * LINE_HEIGHT, text, showarrow: false, font: { size: 11 }, bgcolor: "white", borderpad: 0 };
+    };
+    const annotations = [...(layout.annotations ?? []), ...names.map((name, row) => above(name, row, 0, lines - 1))];
+    for (const trace of labelled) {
+      annotations.push(...trace.text.map((text, bar) => above(text, trace.y[bar], +(trace.x[bar] > 0), 0)));
+      trace.textposition = "none";
+    }
+    for (const trace of data) if (trace.type === "bar") trace.width = 14 / rowHeight;
+    const yaxis = { ...layout.yaxis, showticklabels: false, range: [names.length - 0.7, -0.85] };
+    return { data, layout: { ...layout, annotations, yaxis, height: 130 + names.length * rowHeight } };
+  }
+
+  // A table that is too wide would show some numbers cut short, so each of its rows becomes a block.
+  function fitTable(table) {
+    table.classList.remove("stacked");
+    const room = table.parentElement.clientWidth;
+    const isCramped = table.matches(".assumptions") && drawnWidth < NARROW;
+    if (!(isCramped || (room && table.offsetWidth > room + 1)) || document.body.matches(".printing")) return;
+    const titles = all("thead tr:last-child th", table).map((title) => title.textContent.trim());
+    for (const cell of all("tbody tr > *", table)) cell.dataset.title = titles[cell.cellIndex] ?? "";
+    table.classList.add("stacked");
   }
 
   // Wires up a scenario's large map, and returns the function that draws it.
@@ -102,6 +142,7 @@
     drawnWidth = document.querySelector("main").clientWidth;
     if (shared.maps.length) drawNetwork(picker.value);
     all(".chart").forEach(drawChart);
+    all("table").forEach(fitTable);
     all(".growth").forEach((row, position) => drawGrowth(row, [picker, counterpart][position].value));
   }
 
@@ -120,6 +161,10 @@
   counterpart?.addEventListener("change", () => drawGrowth(all(".growth")[1], counterpart.value));
   for (const button of all("[data-show]")) {
     button.addEventListener("click", () => (show(button.dataset.show), scrollTo(0, 0)));
+  }
+
+  for (const details of all("details")) {
+    details.addEventListener("toggle", () => all("table", details).forEach(fitTable));
   }
 
   let resizing = null;
