@@ -9,6 +9,7 @@ from typing import Any
 import dagster as dg
 import pandas as pd
 
+from h2_pipeline.orchestration.faults import faults_as_failure
 from h2_pipeline.orchestration.metadata import preview, table_metadata
 from h2_pipeline.orchestration.refresh import DOWNLOADED_FOLDERS, downloads
 from h2_pipeline.orchestration.resources import ProjectFolder
@@ -74,7 +75,8 @@ def _table_asset(name: str) -> dg.AssetsDefinition:
         kinds={"pandas"},
     )
     def table(folder: ProjectFolder, **needed: InputTable) -> Iterator[Any]:
-        made = RawData(folder.project.data_raw, needed)[name]
+        with faults_as_failure():
+            made = RawData(folder.project.data_raw, needed)[name]
         metadata: dict[str, Any] = {
             "dagster/row_count": len(made.rows),
             "preview": preview(made.rows),

@@ -8,6 +8,7 @@ from typing import Any
 import dagster as dg
 
 from h2_pipeline.errors import InputError
+from h2_pipeline.orchestration.faults import InputFailure
 from h2_pipeline.study.cache import Cache, Cached
 from h2_pipeline.study.files import InputFiles
 from h2_pipeline.study.preparing import Prepared
@@ -77,7 +78,7 @@ class ProjectIOManager(dg.IOManager):
             return None
         prepared: Prepared | InputError = self._survey.outcome(scenario)
         if isinstance(prepared, InputError):
-            raise prepared
+            raise InputFailure(prepared)
         return recall(self._project.warehouse, self._project.warehouse.records(), prepared)
 
     @cached_property

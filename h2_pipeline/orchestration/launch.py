@@ -10,10 +10,11 @@ from typing import Any
 import dagster as dg
 from dagster._core.errors import DagsterAssetCheckFailedError
 
-from h2_pipeline.errors import RunError
+from h2_pipeline.errors import InputError, RunError
 from h2_pipeline.orchestration.assembly import execute, job_named
 from h2_pipeline.orchestration.compute import compute_config
 from h2_pipeline.orchestration.connections import kept_connections
+from h2_pipeline.orchestration.faults import InputFailure
 from h2_pipeline.orchestration.inputs import TABLE_KEYS, ingest
 from h2_pipeline.orchestration.instance import open_instance, owning_runs
 from h2_pipeline.orchestration.partitions import SCENARIOS, register
@@ -120,6 +121,8 @@ def _own_errors() -> Iterator[None]:
         raise AuditError(
             f"{error} Nothing was published; the run in `h2-pipeline ui` has the details."
         ) from None
+    except InputFailure as error:
+        raise InputError(*error.faults) from None
     except dg.Failure as error:
         raise RunError(error.description) from None
     except dg.DagsterError as error:

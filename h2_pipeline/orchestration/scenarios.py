@@ -8,6 +8,7 @@ import dagster as dg
 import pandas as pd
 
 from h2_pipeline.orchestration.compute import Compute
+from h2_pipeline.orchestration.faults import faults_as_failure
 from h2_pipeline.orchestration.inputs import FOLLOWS_ITS_INPUTS
 from h2_pipeline.orchestration.metadata import preview, table_metadata
 from h2_pipeline.orchestration.partitions import SCENARIOS
@@ -48,6 +49,7 @@ class PlanConfig(dg.Config):
 
 
 @dg.asset(key=SCENARIO_FILE.split("/"), partitions_def=SCENARIOS, group_name="raw_files", kinds={"yaml"})
+@faults_as_failure()
 def scenario_file(context: dg.AssetExecutionContext, folder: ProjectFolder) -> dg.Output[Draft]:
     """A file in `data_raw/scenarios/`, merged over those that it extends, and validated."""
     project = folder.project
@@ -70,6 +72,7 @@ def _stage(name: str, group: str, *kinds: str) -> Callable[[Callable[[Any], dg.O
             kinds=set(kinds),
             automation_condition=FOLLOWS_ITS_INPUTS,
         )
+        @faults_as_failure()
         def asset(folder: ProjectFolder, **inputs: Any) -> dg.Output:
             raw = RawData(folder.project.data_raw, {table: inputs[table] for table in stage.tables})
             return described(stage.make(*(inputs[need] for need in needs), raw))
@@ -127,6 +130,7 @@ def candidate_network(prepared: Prepared) -> dg.Output:
 
 
 @dg.asset(partitions_def=SCENARIOS, group_name="planning", code_version=str(MODEL_VERSION), kinds={"cvxpy"})
+@faults_as_failure()
 def plan(
     context: dg.AssetExecutionContext,
     config: PlanConfig,

@@ -4,6 +4,7 @@ import dagster as dg
 from pydantic import Field
 
 from h2_pipeline.orchestration.compute import Compute
+from h2_pipeline.orchestration.faults import faults_as_failure
 from h2_pipeline.orchestration.metadata import preview, table_metadata
 from h2_pipeline.orchestration.partitions import SCENARIOS, register
 from h2_pipeline.orchestration.progress import reporter
@@ -45,6 +46,7 @@ class StressConfig(dg.Config):
     metadata=table_metadata(SWEEP),
     kinds={"cvxpy", "duckdb"},
 )
+@faults_as_failure()
 def sweep_results(
     context: dg.AssetExecutionContext, folder: ProjectFolder, compute: Compute, **tables: InputTable
 ) -> dg.Output[Answered]:
@@ -65,6 +67,7 @@ def sweep_results(
     metadata=table_metadata(STRESS),
     kinds={"cvxpy", "duckdb"},
 )
+@faults_as_failure()
 def stress_results(
     context: dg.AssetExecutionContext,
     config: StressConfig,

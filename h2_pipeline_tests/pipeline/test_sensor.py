@@ -90,7 +90,10 @@ def test_a_scenario_that_becomes_faulty_fails_with_its_fault_until_it_is_repaire
         result = job.execute_in_process(
             instance=tick.instance, partition_key="one_route", raise_on_error=False
         )
-        faults = [event.step_failure_data.error.cause.message for event in result.get_step_failure_events()]
+        faults = [
+            event.step_failure_data.user_failure_data.description
+            for event in result.get_step_failure_events()
+        ]
         found = tick.instance.get_status_by_partition(dg.AssetKey("plan"), ["one_route"], SCENARIOS)
         return found["one_route"].value, "".join(faults)
 

@@ -4,6 +4,7 @@ import pytest
 from pyproj import Geod
 
 from h2_pipeline.report.page import write_report
+from h2_pipeline_tests.projects import eventually
 from h2_pipeline_tests.report import names
 from h2_pipeline_tests.report.pages import opened
 from h2_pipeline_tests.store import plans
@@ -173,9 +174,8 @@ def test_on_a_phone_no_table_is_cut_short_and_no_labels_overprint(page):
     }"""
     show(page, 1)
     page.set_viewport_size({"width": 360, "height": 800})
-    page.wait_for_function(
-        "[...document.querySelectorAll('.chart')].every(c => !c.clientWidth || c.layout.width < 360)"
-    )
+    is_redrawn = "[...document.querySelectorAll('.chart')].every(c => !c.clientWidth || c.layout.width < 360)"
+    eventually(lambda: page.evaluate(is_redrawn))
     found = page.evaluate(script)
     page.set_viewport_size({"width": 1200, "height": 900})
     assert found == []
