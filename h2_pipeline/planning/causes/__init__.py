@@ -42,12 +42,17 @@ def _causes(year: PlanYear) -> np.ndarray:
     """
     reached = year.reached
     roads = {stock: year.roads(stock) for stock in Stock}
-    in_service, with_room = year.pipes_in_service()
-    could_build, candidates = year.pipes(year.could_have_opened()), year.pipes()
-    spare, clean_spare = year.spare(), year.spare(capped=True)
-    buildable = year.plants(Stock.BUILDABLE)
-    could_make = spare | buildable
-    could_move = [roads[Stock.BUILDABLE], in_service]
+    spare, buildable, candidates = year.spare(), year.plants(Stock.BUILDABLE), year.pipes()
+    could_make, anywhere = spare | buildable, [roads[Stock.ANY], candidates]
+    last_tests = [
+        (NO_ROUTE, reached(could_make, anywhere)),
+        (NO_PLANT, reached(year.plants(Stock.TO_COME), anywhere)),
+        (NO_SUPPLY, reached(year.produces, anywhere)),
+    ]
+    if not could_make.any():
+        return _first_passed(last_tests)
+    (in_service, with_room), clean_spare = year.pipes_in_service(), year.spare(capped=True)
+    could_build, could_move = year.pipes(year.could_have_opened()), [roads[Stock.BUILDABLE], in_service]
 
     def held_back(new: np.ndarray | None) -> list[tuple[str, np.ndarray]]:
         """By a price, a limit on CO2 or a full pipe, if these `new` pipelines may be used too."""
@@ -70,8 +75,9 @@ def _causes(year: PlanYear) -> np.ndarray:
         (PLANT_NOT_BUILT, reached(year.plants(Stock.BUILDABLE, capped=True), could_move, could_build)),
         (CO2_CAP, reached(buildable, could_move, could_build)),
         (NO_TERMINAL, reached(could_make, [roads[Stock.ANY], in_service], could_build)),
-        (NO_ROUTE, reached(could_make, [roads[Stock.ANY], candidates])),
-        (NO_PLANT, reached(year.plants(Stock.TO_COME), [roads[Stock.ANY], candidates])),
-        (NO_SUPPLY, reached(year.produces, [roads[Stock.ANY], candidates])),
     ]
+    return _first_passed(tests + last_tests)
+
+
+def _first_passed(tests: list[tuple[str, np.ndarray]]) -> np.ndarray:
     return np.select([sites for _, sites in tests], [cause for cause, _ in tests], NO_ROUTE)

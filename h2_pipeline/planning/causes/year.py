@@ -33,9 +33,10 @@ class PlanYear:
             tables[name][tables[name]["year"] == year]
             for name in ("flows", "fleet", "balances", "offtake", "production")
         )
+        self._number = {site: n for n, site in enumerate(self.network.sites.index.to_numpy())}
         self.produces = self.network.sites["produces"].to_numpy(bool)
         self._only_supplies = (self.network.sites["role"] == "supply").to_numpy()
-        self._roads = self._arcs(self.network.truck_routes)
+        self._roads, self._pipes = self._arcs(self.network.truck_routes), self._arcs(self.network.pipe_routes)
         # Hydrogen that reaches a site frees what now goes there, for use further up the line.
         self._handed_back = self._arcs(self.flows[self.flows["shipped_kg"] > 0])[:, ::-1]
         cap, emitted = self.settings.co2_cap_kg, self.flows["co2_kg"].sum() + self.production["co2_kg"].sum()
@@ -45,7 +46,7 @@ class PlanYear:
         self._terminals = {name: self._stocks("terminal", name, terminal) for name, terminal in terminals}
 
     def numbers(self, sites: pd.Series | pd.Index) -> np.ndarray:
-        return self.network.sites.index.get_indexer(sites)
+        return np.fromiter(map(self._number.__getitem__, sites.to_numpy()), int, len(sites))
 
     def _arcs(self, routes: pd.DataFrame) -> Arcs:
         return np.column_stack([self.numbers(routes["origin"]), self.numbers(routes["destination"])])
@@ -136,9 +137,8 @@ class PlanYear:
         return self._roads[usable]
 
     def pipes(self, chosen: np.ndarray | slice = slice(None)) -> Arcs:
-        routes = self.network.pipe_routes[chosen]
-        arcs = self._arcs(routes)
-        return np.concatenate([arcs, arcs[routes["two_way"].to_numpy(bool), ::-1]])
+        arcs, two_way = self._pipes[chosen], self.network.pipe_routes["two_way"].to_numpy(bool)[chosen]
+        return np.concatenate([arcs, arcs[two_way, ::-1]])
 
     def pipes_in_service(self) -> tuple[Arcs, Arcs]:
         """All of them, and those with room."""
