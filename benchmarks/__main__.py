@@ -12,6 +12,8 @@ PARTS = {
     "scale": "250 and 2,500 sites with ten plants",
     "trunk": "trunk networks",
     "commands": "run and sql, against the time to import their libraries",
+    "chain": "the whole chain",
+    "accelerators": "each accelerator against a solve without it",
     "sweep": "200 points of S1",
 }
 
@@ -29,8 +31,10 @@ def main(arguments: list[str] | None = None) -> int:
     asked = parser.parse_args(arguments)
     if unknown := set(asked.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}; choose from {', '.join(PARTS)}")
-    if asked.cases and asked.parts not in (["speed"], ["variations"], ["scale"]):
-        parser.error("--cases goes with exactly one of speed, variations and scale")
+    if asked.cases and asked.parts not in [
+        [part] for part in ("speed", "variations", "scale", "trunk", "chain")
+    ]:
+        parser.error("--cases goes with exactly one of speed, variations, scale, trunk and chain")
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     faults = []
     for part in asked.parts or PARTS:

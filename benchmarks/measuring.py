@@ -12,6 +12,7 @@ from typing import Any
 from benchmarks.baseline import solve_plainly
 from benchmarks.cases import named_problem
 from h2_pipeline.planning import Problem, audit_plan, solve_problem
+from h2_pipeline.planning.accelerate import STAGES
 
 _BASELINE_LIMIT_S = 900.0
 _RSS_UNITS_PER_MB = 1e6 if sys.platform == "darwin" else 1e6 / 1024
@@ -35,9 +36,11 @@ class Measure:
         return 1 - self.lower_bound_usd_per_kg / self.lcoh_usd_per_kg
 
 
-def measure_product(name: str, overrides: dict[str, Any] | None = None, *, repeats: int = 1) -> Measure:
-    """The solve of median time."""
-    return _in_new_process(name, overrides or {}, plainly=False, repeats=repeats)
+def measure_product(
+    name: str, overrides: dict[str, Any] | None = None, *, repeats: int = 1, without: str = ""
+) -> Measure:
+    """The solve of median time, perhaps `without` one accelerator."""
+    return _in_new_process(name, overrides or {}, plainly=False, repeats=repeats, without=without)
 
 
 def measure_baseline(name: str) -> Measure:
@@ -50,12 +53,15 @@ def measure_baseline(name: str) -> Measure:
     return min(runs, key=lambda run: (not run.proven, run.seconds))
 
 
-def _in_new_process(name: str, overrides: dict[str, Any], *, plainly: bool, repeats: int) -> Measure:
+def _in_new_process(
+    name: str, overrides: dict[str, Any], *, plainly: bool, repeats: int, without: str = ""
+) -> Measure:
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_median, name, overrides, plainly, repeats).result()
+        return pool.submit(_median, name, overrides, plainly, repeats, without).result()
 
 
-def _median(name: str, overrides: dict[str, Any], plainly: bool, repeats: int) -> Measure:
+def _median(name: str, overrides: dict[str, Any], plainly: bool, repeats: int, without: str) -> Measure:
+    STAGES[:] = [[one for one in stage if one.name != without] for stage in STAGES]
     problem = named_problem(name, overrides)
     _measure(
         named_problem("one_route", {"solver.name": problem.settings.solver.name}), plainly

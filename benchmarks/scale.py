@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from benchmarks.cases import named_problem
 from benchmarks.measuring import measure_product
+from benchmarks.trunk import HEAD, line
 
 REGIONS = ("sites_250", "sites_2500")
 _GAP = 0.01
@@ -35,4 +36,9 @@ def main(names: Sequence[str] = REGIONS) -> list[str]:
         f"{routes[-1] / routes[0]:.1f} times the routes take {last.build_seconds / first.build_seconds:.1f}",
         f"times as long to build, and {last.built_mb / max(first.built_mb, 1):.1f} times the memory",
     )
-    return [f"{name}: {fault}" for name, run in zip(names, runs, strict=True) for fault in run.violations]
+    print(HEAD)
+    limit_s = _SECONDS_PER_SITE * len(named_problem(names[0]).network.demand_kg)
+    faults = line(names[0], {"solver.gap": _GAP, "solver.time_limit_s": limit_s, "solver.method": "plain"})
+    return faults + [
+        f"{name}: {one}" for name, run in zip(names, runs, strict=True) for one in run.violations
+    ]

@@ -51,6 +51,13 @@ def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     assert "Madrid" in capsys.readouterr().out
 
 
+def test_the_example_of_a_component_runs(capsys):
+    exec(blocks("development.md", "python"), names := {})
+    costs = names["plan"].costs.set_index("component")["cost_usd"]
+    assert costs["production"] == pytest.approx(0.2 * 2_000_000)  # `one_route` delivers at $2.14/kg
+    assert "/kg" in capsys.readouterr().out
+
+
 def test_every_command_is_in_the_manual():
     manual = (CHECKOUT / "docs" / "commands.md").read_text(encoding="utf-8")
     names = [command.name or command.callback.__name__ for command in app.registered_commands]

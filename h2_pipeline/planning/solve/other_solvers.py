@@ -49,8 +49,11 @@ def solve_through_cvxpy(solver: str, program: Program, request: Request) -> Outc
     try:
         with warnings.catch_warnings(action="ignore"):  # cvxpy warns whenever a solver stops at a limit
             raw = chain.solve_via_data(problem, data, solver_opts=options)
-            if solver == "gurobi" and raw["model"].Status == 1:  # it never ran, and cvxpy has swallowed why
+            # If it never ran, cvxpy has swallowed why.
+            if solver == "gurobi" and raw["model"].Status == 1:
                 raw["model"].optimize()
+            if solver == "cplex" and raw["model"].solution.get_status() == 0:
+                raw["model"].solve()
             solution = chain.invert(raw, inverse)
     except Exception as refusal:  # each solver has classes of its own; a licence is the usual cause
         raise NoPlanError("solver.name", f"{solver} refuses the model: {refusal}") from None
