@@ -173,7 +173,10 @@ class Search:
         before = self.lower_bound
         self.lower_bound = self.lcoh if bound >= self.lcoh - _ROUNDING * abs(bound) else bound
         if self.incumbent is not None and (report or self.lower_bound > before):
-            self.progress(f"${self.lcoh:.4f}/kg, gap {self.gap:.2%}")
+            shown = self.model.problem.settings.display
+            price = self.lcoh * (shown.per_usd or 1) * (1000 if shown.mass == "t" else 1)
+            sign = "$" if shown.currency == "USD" else f"{shown.currency} "
+            self.progress(f"{sign}{price:.4f}/{shown.mass}, gap {self.gap:.2%}")
 
 
 _BUYERS_PAY_TOO_MUCH = (
