@@ -95,4 +95,4 @@ def read_hedges(database: DuckDBPyConnection, scenarios: Sequence[str]) -> dict[
 def _asset(row: Any) -> str:
     if row.kind == "pipeline":
         return f"Pipeline from {row.origin} to {row.destination}"
-    return f"{row.name} {row.kind} at {row.origin}"
+    return f"{row.kind.capitalize()} at {row.origin}: {row.name}"
