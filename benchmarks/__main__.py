@@ -14,6 +14,7 @@ PARTS = {
     "commands": "run and sql, against the time to import their libraries",
     "chain": "the whole chain",
     "accelerators": "each accelerator against a solve without it",
+    "hedge": "hedged plans of 12 and 100 futures",
     "sweep": "200 points of S1",
 }
 
@@ -32,9 +33,9 @@ def main(arguments: list[str] | None = None) -> int:
     if unknown := set(asked.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}; choose from {', '.join(PARTS)}")
     if asked.cases and asked.parts not in [
-        [part] for part in ("speed", "variations", "scale", "trunk", "chain")
+        [part] for part in ("speed", "variations", "scale", "trunk", "chain", "hedge")
     ]:
-        parser.error("--cases goes with exactly one of speed, variations, scale, trunk and chain")
+        parser.error("--cases goes with exactly one of speed, variations, scale, trunk, chain and hedge")
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     faults = []
     for part in asked.parts or PARTS:

@@ -60,7 +60,9 @@ def main(names: Sequence[str] = tuple(_RUNS)) -> list[str]:
         ratio = f"{seconds['plain'] / seconds[name]:>7.1f}" if name == "auto" and "plain" in seconds else ""
         print(f"{name:<14}{effort}{plan.objective_usd / 1e6:>14.1f}{plan.gap:>8.2%}{ratio}", flush=True)
         faults += [f"{name}: {violation}" for violation in hedged.violations]
-        allowed_usd = (2 * prepared.problem.settings.solver.gap + expected["accuracy"]) * expected["scale_usd"]
+        allowed_usd = (2 * prepared.problem.settings.solver.gap + expected["accuracy"]) * expected[
+            "scale_usd"
+        ]
         is_known = name in ("plain", "auto") and plan.status == "optimal"
         if is_known and abs(plan.objective_usd - expected["objective_usd"]) > allowed_usd:
             faults.append(f"{name}: its objective is not the expected ${expected['objective_usd']:,}")

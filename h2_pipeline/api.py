@@ -49,7 +49,8 @@ def load_scenario(
         read = read_scenario(path, overrides, frames=frames)
     raw = RawData(data_raw)
     prepared = prepare_draft(Draft(read, raw.hashes_of(read.files)), raw)
-    for row in receipts(prepared).query("item == 'warning'").itertuples():
+    said = pd.concat(map(receipts, (prepared, *prepared.futures.values()))).drop_duplicates(["file", "text"])
+    for row in said.query("item == 'warning'").itertuples():
         warnings.warn(f"{row.file}: {row.text}", stacklevel=2)
     for side in () if isinstance(scenario, Mapping) else frames:
         if (factor := getattr(read.settings, side).factor) not in (None, 1):

@@ -119,6 +119,8 @@ def _show_receipts(prepared: "Prepared", shown: set[str], lead: str = "  ") -> N
         if text not in shown:
             say(lead + text)
         shown.add(text)
+    for future, own in prepared.futures.items():
+        _show_receipts(own, shown, f"{lead}in the future {future}, ")
 
 
 def _chosen(names: list[str], project: "Project") -> list[str]:

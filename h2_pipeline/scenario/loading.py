@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from itertools import chain
@@ -46,8 +45,7 @@ class Scenario:
     def in_future(self, name: str, overrides: Mapping[str, Any], origin: Origin) -> "Scenario":
         """Without `futures` and `hedge`, and with the overrides, which stand at `origin`."""
         assert self.layers is not None
-        layers, faults = deepcopy(self.layers), Faults()
-        layers.data = {key: value for key, value in layers.data.items() if key not in ("futures", "hedge")}
+        layers, faults = self.layers.without("futures", "hedge"), Faults()
         layers.add(nested(overrides, layers.data, origin.file, faults), {}, origin)
         settings, found = validated(layers.data)
         faults.found += located(self.path, layers.origins, chain(found, layers.without_effect()))
@@ -151,6 +149,13 @@ class _Layers:
                 key: value for key, value in section.items() if key not in ("counties", "regions", "largest")
             }
             self.data[side] = kept | {"file": f"the {side} DataFrame"}
+
+    def without(self, *sections: str) -> "_Layers":
+        rest = _Layers()
+        rest.data = {key: value for key, value in self.data.items() if key not in sections}
+        rest.origins = {key: origin for key, origin in self.origins.items() if key[0] not in sections}
+        rest._set_by, rest._count = dict(self._set_by), self._count
+        return rest
 
     def drop_idle_hedge(self) -> None:
         """Whoever removes the futures removes `hedge` with them."""

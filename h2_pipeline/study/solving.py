@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 from h2_pipeline import planning
 from h2_pipeline.errors import InputError, RunError
 from h2_pipeline.planning import HedgedPlan, NoPlanError, Plan
@@ -120,14 +122,16 @@ def record_solve(
 def _record_hedge(warehouse: Warehouse, prepared: Prepared, hedged: HedgedPlan, of_all: Provenance) -> Record:
     """One record for each future. The last names them all, and until it is there none of them is shown."""
     records: list[Record] = []
+    of_hedge = assumptions(prepared.scenario)
     for future, own in prepared.futures.items():
         plan, is_last = hedged.plans[future], len(records) + 1 == len(hedged.plans)
         seconds = plan.build_seconds + plan.solver_seconds
+        its_keys = of_hedge["key"].str.startswith(("hedge.", f"futures.{future}."))
         record = warehouse.commit(
             Starts.of(plan, hedged.known_in).held_in(own.problem, hedged.known_in),
             plan,
             replace(of_all, scenario=own.scenario.name, hedge=of_all.scenario, solve_seconds=seconds),
-            assumptions(own.scenario),
+            pd.concat([of_hedge[its_keys], assumptions(own.scenario)]),
             receipts(own),
             completes=(hedged, records) if is_last else None,
         )

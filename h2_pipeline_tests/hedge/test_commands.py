@@ -57,6 +57,8 @@ def test_run_fills_the_tables_and_reuses_the_own_plans(solved):
     assert query(project, "SELECT scenario, sum(delivered_kg) FROM balances GROUP BY 1 ORDER BY 1") == [
         (name, approx(2e6)) for name in ("averse/cheap", "averse/dear", "hedged/cheap", "hedged/dear")
     ]
+    keys = "SELECT key, value FROM assumptions WHERE scenario = 'hedged/cheap' AND key LIKE 'futures.%'"
+    assert query(project, keys) == [("futures.cheap.probability", "0.2")]
     recalled = recall(project.warehouse, project.warehouse.records(), Survey(project).outcome("hedged"))
     assert (recalled.violations, recalled.plan.objective_usd) == ((), figures[0])
 

@@ -76,13 +76,15 @@ class ExtensiveForm:
 
 
 def solve_whole(
-    futures: TwoStage, *, fractional_fleets: bool = False, seconds: float = np.inf, **request: Any
+    futures: TwoStage, *, seconds: float, cutoff_usd: float, fractional_fleets: bool = False, **request: Any
 ) -> tuple[float, Starts | None, list[Solution]]:
     """A bound and, if a plan was found, its common starts and each future's part of it."""
     deadline, form = time.monotonic() + seconds, ExtensiveForm(futures)
     program = with_fractional_fleets(form.program, form.models) if fractional_fleets else form.program
     solver = futures.problems[0].settings.solver.name
-    outcome = solve_program(program, solver, seconds=deadline - time.monotonic(), **request)
+    outcome = solve_program(
+        program, solver, seconds=deadline - time.monotonic(), cutoff=lambda: cutoff_usd, **request
+    )
     if (values := outcome.values) is None:
         return outcome.bound, None, []
     starts = futures.common.starts(pick(values, form.so_far))

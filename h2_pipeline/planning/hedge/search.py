@@ -85,7 +85,7 @@ class HedgeSearch:
         for rank, (bound_usd, starts) in enumerate(
             relaxed.candidates if relaxed else [(-np.inf, s) for s in own]
         ):
-            if not self.done and bound_usd < self.best_usd - self.allowed_usd * (rank > 0):
+            if not (self.done and self.best) and bound_usd < self.best_usd - self.allowed_usd * (rank > 0):
                 self.offer(starts)
             if relaxed and not (rank or self.done):
                 self.bound_by_prices(relaxed)
@@ -105,7 +105,7 @@ class HedgeSearch:
 
     def branch(self, **request: Any) -> None:
         """Give the solver the extensive form."""
-        request = {"seconds": self.seconds_left, "cutoff": self.best_usd - self.allowed_usd} | request
+        request = {"seconds": self.seconds_left, "cutoff_usd": self.best_usd - self.allowed_usd} | request
         ((bound_usd, starts, solutions),) = self.side_by_side([partial(solve_whole, self.futures, **request)])
         if starts is not None:
             self.take(starts, list(self.side_by_side(self.recourse(starts, solutions))))
