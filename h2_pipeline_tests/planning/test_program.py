@@ -40,8 +40,8 @@ def test_a_row_without_terms_still_counts(solver):
 
 
 def test_a_cutoff_never_proves_more_than_is_true(solver):
-    assert solve_program(knapsack(constant=100), solver, cutoff=87).bound == pytest.approx(87)
-    assert solve_program(knapsack(constant=100), solver, cutoff=89).bound == pytest.approx(88)
+    assert solve_program(knapsack(constant=100), solver, cutoff=lambda: 87).bound == pytest.approx(87)
+    assert solve_program(knapsack(constant=100), solver, cutoff=lambda: 89).bound == pytest.approx(88)
 
 
 def test_no_time_gives_no_made_up_solution_and_no_proof(solver):

@@ -56,7 +56,7 @@ STILL_ASSUMED = {
     "pipeline.base_length_km",
     "penalties.imbalance_usd_per_kg",
     *(f"trucks.{truck}.co2_kg_per_litre" for truck in TRUCKS),
-    *(f"solver.{key}" for key in ("name", "gap", "time_limit_s")),
+    *(f"solver.{key}" for key in ("name", "method", "gap", "time_limit_s")),
 }
 
 
