@@ -57,12 +57,14 @@ class AtWork(Component):
             own = np.ones(len(each)), units.place, part.useful_kg, part.room_kg(units.must_start)
             self._add(Gates(f"{part.kind}s_at_work", part.stock, each, *own), part.handled.table)
         # What comes by truck, plus the shortage, is passed on where it exceeds the site's demand.
+        # It excuses a region from having pipes, so the relaxation would claim all that it is allowed.
         trucked = model[Flows].shipped * (arcs.kept * ~arcs.by_pipe[:, None])
         by_road = ~arcs.by_pipe
         most_kg = sum_by(arcs.destination[by_road], len(sites), model[Flows].most_kg[by_road])
         passed_on = self.decide("passed_on_kg", most_kg).quantity()
         unpiped = trucked.by(arcs.destination, len(sites)) + model[Sites].shortage.table
         self._rules["passed_on"] = unpiped <= sites.demand_kg + passed_on.table
+        self._rules["passed_on_came"] = passed_on.table <= unpiped
 
     def _add(self, gates: Gates, carried: cp.Expression) -> Quantity:
         stock, assets = gates.stock, gates.stock.assets
