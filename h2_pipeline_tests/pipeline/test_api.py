@@ -34,4 +34,4 @@ def test_an_unknown_scenario_is_bad_input(project, monkeypatch, scenario, messag
 
 
 def test_the_public_names_are_pinned():
-    assert h2.__all__ == ["InputError", "Plan", "load_scenario", "solve"]
+    assert h2.__all__ == ["HedgedPlan", "InputError", "Plan", "load_scenario", "solve"]

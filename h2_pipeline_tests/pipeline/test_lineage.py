@@ -86,11 +86,12 @@ def test_a_table_that_a_scenario_does_not_use_leaves_no_mark_on_it(bare, pipelin
     assert before.total_requested == 0
     add_shipped(bare, "wages")
     pipeline.run("data_raw/wages", "wages", job="ingest")
-    assert pipeline.stale() == {"scenario_settings"}
+    readers = {"scenario_settings", "candidate_network"}  # a future may look up a wage of its own
+    assert pipeline.stale() == readers
     after = requested(before.cursor)
-    assert after.get_requested_partitions(dg.AssetKey("scenario_settings")) == {"one_route"}
-    assert after.total_requested == 1
-    pipeline.run("scenario_settings")
+    assert [after.get_requested_partitions(dg.AssetKey(name)) for name in readers] == [{"one_route"}] * 2
+    assert after.total_requested == 2
+    pipeline.run(*readers)
     assert pipeline.stale() == set()
 
 

@@ -15,7 +15,7 @@ _FRESHNESS = Column(
 _STATUS = Column("status", "VARCHAR", "`optimal`, `time_limit`, or `failed`: then `error` says why.")
 _ERROR = Column("error", "VARCHAR", "Why there is no result; empty if there is one.", nullable=True)
 _VARIED = Column("varied", "JSON", "The keys that were set, with their values; `{}` for a scenario as it is.")
-_NOT_OF_A_POINT = ("scenario", "freshness", "status", "description", "stop_reason")
+_NOT_OF_A_POINT = ("scenario", "freshness", "status", "description")
 SOLVE_COLUMNS = tuple(replace(c, nullable=True) for c in SUMMARY.columns if c.name not in _NOT_OF_A_POINT)
 
 
