@@ -19,6 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+_OBJECTS_BETWEEN_SEARCHES = 50_000
 _COMMANDS: list[Callable[..., None]] = [
     *(
         project.init,
@@ -61,7 +62,9 @@ def _print_any_name() -> None:
 
 
 def main() -> None:
-    atexit.register(gc.freeze)  # a last search of the libraries' objects for cycles takes most of a second
+    # Searching the libraries' objects for cycles takes a second as they load, and most of another at the end.
+    gc.set_threshold(_OBJECTS_BETWEEN_SEARCHES)
+    atexit.register(gc.freeze)
     _print_any_name()
     try:
         app(prog_name="h2-pipeline")

@@ -1,4 +1,4 @@
-"""Keep Dagster's SQLite files open while a command runs."""
+"""Keep Dagster's SQLite files open through a command or a run."""
 
 import threading
 from collections.abc import Iterator

@@ -1,13 +1,14 @@
 """How a value gets from one asset to the next."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
 import dagster as dg
 
 from h2_pipeline.errors import InputError
+from h2_pipeline.orchestration.connections import kept_connections
 from h2_pipeline.orchestration.faults import InputFailure
 from h2_pipeline.study.cache import Cache, Cached
 from h2_pipeline.study.files import InputFiles
@@ -87,7 +88,10 @@ class ProjectIOManager(dg.IOManager):
 
 
 def project_io_manager(project: Project, materialize: Materialize) -> dg.IOManagerDefinition:
-    return dg.IOManagerDefinition(
-        lambda context: ProjectIOManager(project, context.instance, context.run, materialize),
-        description=ProjectIOManager.__doc__,
-    )
+    @dg.io_manager(description=ProjectIOManager.__doc__)
+    def for_a_run(context: dg.InitResourceContext) -> Iterator[ProjectIOManager]:
+        assert context.instance and context.run
+        with kept_connections():  # a run that the UI starts has no command around it
+            yield ProjectIOManager(project, context.instance, context.run, materialize)
+
+    return for_a_run

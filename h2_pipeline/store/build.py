@@ -47,16 +47,16 @@ def fill(
     entries: list[Entry],
     fingerprints: Fingerprints,
     previous: Path | None,
+    is_all_ours: bool,
 ) -> list[str]:
     """Create every table and view. Returns a note on each damaged file.
 
     `previous` is an earlier file of the same layout, known to be intact. Its history is quicker to copy than
-    thousands of Parquet files are to read.
+    thousands of Parquet files are to read. So are its declarations, if it `is_all_ours`.
     """
-    database.execute("CREATE SCHEMA history")
-    for table in results.TABLES:
-        _create(database, "history", table, (SOLVE_ID, *table.columns))
-    copied = _copy_history(database, previous, entries) if previous else set()
+    if not (previous and is_all_ours):
+        _declare(database)
+    copied = _copy(database, previous, entries, declarations=is_all_ours) if previous else set()
     database.execute("BEGIN")
     damage = _read_history(database, [entry for entry in entries if entry.record.solve_id not in copied])
     records = [entry.record for entry in entries if entry.record.solve_id not in damage]
@@ -65,17 +65,16 @@ def fill(
     shown = [vars(record) | {"freshness": mark} for record, mark in shown_solves(records, fingerprints)]
     _fill_solves(database, SUMMARY, shown)
     for table in results.TABLES:
-        _create(database, "main", table, table.columns)
         database.execute(
             f"INSERT INTO main.{table.name} SELECT * EXCLUDE (solve_id) FROM history.{table.name} "
             "WHERE solve_id IN (SELECT solve_id FROM summary) ORDER BY scenario, rowid"
         )
     for table in SAVED_TABLES:
         rows, damaged_parts = saved.all_parts(warehouse, table)
-        _create(database, "main", table, (*table.columns, *_further_columns(table, rows)))
+        if table.further_columns:
+            _create(database, "main", table, (*table.columns, *_further_columns(table, rows)))
         _insert(database, "main", table, rows)
         notes += damaged_parts
-    _create_views(database)
     database.execute("COMMIT")
     return notes
 
@@ -85,8 +84,24 @@ def row_counts(database: DuckDBPyConnection) -> dict[str, int]:
     return dict(database.execute(counts).fetchall())
 
 
-def _copy_history(database: DuckDBPyConnection, previous: Path, entries: list[Entry]) -> set[str]:
+def _declare(database: DuckDBPyConnection) -> None:
+    database.execute("BEGIN; CREATE SCHEMA history")
+    for table in results.TABLES:
+        _create(database, "history", table, (SOLVE_ID, *table.columns))
+    for table in TABLES.values():
+        _create(database, "main", table, table.columns)
+    _create_views(database)
+    database.execute("COMMIT")
+
+
+def _copy(
+    database: DuckDBPyConnection, previous: Path, entries: list[Entry], *, declarations: bool
+) -> set[str]:
+    """Returns the solves whose history was there."""
     with attached(database, previous, "previous"):
+        if declarations:
+            [(name,)] = database.execute("SELECT current_database()").fetchall()
+            database.execute(f"COPY FROM DATABASE previous TO {identifier(name)} (SCHEMA)")
         held = {
             solve_id for (solve_id,) in database.execute("SELECT solve_id FROM previous.solves").fetchall()
         }
@@ -128,7 +143,6 @@ def _fill_solves(database: DuckDBPyConnection, table: Table, solves: list[dict])
         ]
         for column in table.columns
     }
-    _create(database, "main", table, table.columns)
     _insert(database, "main", table, pa.table(values, schema=table.schema))
 
 
@@ -150,7 +164,7 @@ def _further_columns(table: Table, rows: pa.Table) -> list[Column]:
 
 def _create(database: DuckDBPyConnection, schema: str, table: Table, columns: tuple[Column, ...]) -> None:
     declared = ", ".join(f"{identifier(column.name)} {column.type}" for column in columns)
-    database.execute(f"CREATE TABLE {schema}.{table.name} ({declared})")
+    database.execute(f"CREATE OR REPLACE TABLE {schema}.{table.name} ({declared})")
     _comment(database, "TABLE", schema, table.name, table.description, columns)
 
 

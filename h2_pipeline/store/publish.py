@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
@@ -109,7 +110,7 @@ def _built(
     carry: Carry,
 ) -> _Memo:
     with open_database(new) as connection:
-        damage = build.fill(connection, warehouse, entries, present, previous)
+        damage = build.fill(connection, warehouse, entries, present, previous, carry.is_all_ours)
         row_counts = build.row_counts(connection)
         carry.write_into(connection)
         connection.execute("CHECKPOINT")  # closing would do it too, but keeps quiet if it fails
@@ -119,6 +120,7 @@ def _built(
     return _Memo(layout=_layout(), ours=contents.ours, row_counts=row_counts, damage=damage)
 
 
+@cache
 def _layout() -> str:
     return hashlib.sha256(repr((TABLES, VIEWS)).encode()).hexdigest()
 

@@ -5,6 +5,7 @@ once. The pools of the standard library and of loky fail every task when one pro
 progress, and its processes share one channel, which one that is killed can leave locked.
 """
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -64,7 +65,7 @@ class Workers:
     def warm_up(self, tasks: int) -> None:
         """Start the processes for that many tasks, which then load the solver while the caller goes on."""
         for _ in range(min(tasks, self.size)):
-            self._threads.submit(self._call, _load_solver, None, lambda _: None)
+            self._threads.submit(self._call, _nothing, None, lambda _: None)
 
     def close(self) -> None:
         with self._changing:
@@ -144,9 +145,17 @@ class Workers:
         return process.exitcode
 
 
-def _load_solver(*_: object) -> None:
+def _nothing(*_: object) -> None:
+    pass
+
+
+def _load_solver() -> None:
+    """The libraries' objects stay for good, so no search for cycles need pass through them."""
+    gc.disable()
     for module in ("h2_pipeline.study.solving", "h2_pipeline.planning.solving"):
         import_module(module)
+    gc.freeze()
+    gc.enable()
 
 
 def _context() -> SpawnContext:
@@ -157,6 +166,7 @@ def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # one core each
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    _load_solver()
     try:
         while True:
             task, item = connection.recv()
