@@ -1,4 +1,4 @@
-"""Sizes past which input is refused. Each is well above real use; docs/scenarios.md lists them."""
+"""Sizes past which input is refused. Each is well above real use; docs/reference/keys.md lists them."""
 
 DATA_FILE_BYTES = 100_000_000
 TABLE_CELLS = 20_000_000  # also bounds what a compressed workbook or Parquet file may expand to

@@ -12,7 +12,7 @@ from h2_pipeline.scenario.table_keys import RouteFile, SiteFile
 ROOT = Path(__file__).parents[2]
 SCENARIOS = ROOT / "data_raw" / "scenarios"
 SCHEMA = SCENARIOS / "scenario.schema.json"
-MANUAL = ROOT / "docs" / "scenarios.md"
+MANUAL = ROOT / "docs" / "reference" / "keys.md"
 
 _LIMITS = {
     "DATA_FILE_BYTES": "Bytes in a data file",

@@ -30,7 +30,8 @@ def test_the_tables_of_the_manual_are_current():
 
 
 def test_the_examples_of_the_manual_load(write, load, objections):
-    examples = re.findall(r"```yaml\n(.*?)```", generated.MANUAL.read_text(encoding="utf-8"), re.DOTALL)
+    manual = (generated.ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
     assert examples
     for example in examples:
         write("example.yaml", example)

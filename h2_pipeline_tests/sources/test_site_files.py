@@ -282,7 +282,7 @@ def test_faulty_routes_are_refused(write, refusal, content, cause):
 
 def test_the_manuals_two_examples_are_the_same_table(write, shipped):
     examples = re.findall(
-        r"```csv\n(.*?)```", (shipped.parent / "docs" / "data.md").read_text("utf-8"), re.DOTALL
+        r"```csv\n(.*?)```", (shipped.parent / "docs" / "site_files.md").read_text("utf-8"), re.DOTALL
     )
     for example in examples[0], examples[1]:
         assert demand(write("d.csv", example))["demand_kg"].tolist() == [1_200_000, 4_500_000]

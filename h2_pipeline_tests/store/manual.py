@@ -1,10 +1,10 @@
-"""Rewrites the generated part of docs/warehouse.md: `python -m h2_pipeline_tests.store.manual`."""
+"""Rewrites docs/reference/tables.md: `python -m h2_pipeline_tests.store.manual`."""
 
 from pathlib import Path
 
 from h2_pipeline.store import TABLES, VIEWS
 
-PAGE = Path(__file__).parents[2] / "docs" / "warehouse.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "tables.md"
 _MARK = "<!-- The rest is generated from the declarations: python -m h2_pipeline_tests.store.manual -->\n"
 
 

@@ -14,7 +14,9 @@ def test_the_page_lists_the_tables_as_declared():
 def test_every_example_query_finds_rows(warehouse):
     commit(warehouse, "S1", facilities=chain.plan().facilities)
     publish(warehouse)
-    examples = re.findall(r"```sql\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)
+    examples = re.findall(
+        r"```sql\n(.*?)```", (PAGE.parents[1] / "warehouse.md").read_text("utf-8"), re.DOTALL
+    )
     assert examples
     with warehouse.connect() as connection:
         for example in examples:
