@@ -4,6 +4,7 @@ import shutil
 import signal
 import socket
 
+import dagster as dg
 import psutil
 import pytest
 from playwright.sync_api import expect
@@ -38,7 +39,7 @@ def address(project):
     eventually(lambda: not any(map(is_alive, processes)), 60)
 
 
-def test_one_partition_a_new_file_and_a_backfill(project, browser, address, tmp_path):
+def test_one_partition_a_backfill_and_a_new_file(project, browser, address, tmp_path):
     page = browser.new_page(viewport={"width": 1500, "height": 950})
     page.set_default_timeout(120_000)
     page.route(lambda url: not url.startswith(address), lambda route: route.abort())
@@ -67,23 +68,23 @@ def test_one_partition_a_new_file_and_a_backfill(project, browser, address, tmp_
         eventually(lambda: have_finished(1))
         assert solved() == ["one_route"]
 
-        # The sensor takes its time to see a new file, and meanwhile the first result is looked at.
-        eventually(lambda: any(state.instigator_data.cursor for state in instance.all_instigator_state()))
-        write_scenario(project, "new", "extends: one_route\ndetour_factor: 1.2\n")
         page.goto(f"{address}/assets/plan?view=partitions&partition=one_route")
         page.get_by_text("2.1402").first.wait_for()
         page.get_by_text("Show Markdown").first.click()
         expect(page.locator("img[alt=map]")).not_to_have_js_property("naturalWidth", 0, timeout=60_000)
         page.screenshot(path=tmp_path / "plan.png")
-        page.goto("about:blank")
-        eventually(lambda: have_finished(2))
-        assert solved() == ["new", "one_route"]
 
         open_launcher()
         page.get_by_role("button", name="All", exact=True).click()
         page.get_by_role("button", name="Launch backfill").click()
         page.get_by_text("Created backfill").wait_for()
         page.goto("about:blank")
-        eventually(lambda: have_finished(5), 300)
+
+        # The sensor takes its time to see a new file, and meanwhile the backfill runs.
+        eventually(lambda: any(state.instigator_data.cursor for state in instance.all_instigator_state()))
+        write_scenario(project, "new", "extends: one_route\ndetour_factor: 1.2\n")
+        eventually(lambda: have_finished(4), 400)
         assert solved() == ["later", "new", "one_route"]
+        [by_sensor] = instance.get_runs(dg.RunsFilter(tags={"dagster/partition": "new"}))
+        assert by_sensor.tags["dagster/sensor_name"] == "changed_files"
     page.close()
