@@ -61,9 +61,7 @@ class Entry:
     @cached_property
     def _allocated(self) -> dict[str, pa.Table]:
         plan, name = self.plan(), self.record.scenario
-        return {
-            one.name: one.to_arrow(getattr(plan, one.name).assign(scenario=name)) for one in results.ALLOCATED
-        }
+        return {one.name: one.to_arrow(getattr(plan, one.name), scenario=name) for one in results.ALLOCATED}
 
     def _frame(self, table: Table) -> pd.DataFrame:
         return table.to_frame(self.rows(table.name)).drop(columns="scenario")
@@ -91,7 +89,7 @@ class Entry:
 
 def commit(warehouse: Path, record: Record, frames: dict[str, pd.DataFrame]) -> Entry:
     contents = {
-        name: disk.to_parquet(TABLES[name].to_arrow(frame.assign(scenario=_owner(record, name))))
+        name: disk.to_parquet(TABLES[name].to_arrow(frame, scenario=_owner(record, name)))
         for name, frame in frames.items()
     }
     files = {

@@ -1,7 +1,9 @@
 """Fill a new DuckDB file from the record."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
@@ -9,7 +11,7 @@ from duckdb import DuckDBPyConnection
 from h2_pipeline.store import saved
 from h2_pipeline.store.archive import DamagedRecordError, Entry
 from h2_pipeline.store.record import Record, standing
-from h2_pipeline.store.sql import attached, identifier, literal, signature
+from h2_pipeline.store.sql import attached, identifier, literal, open_database, signature
 from h2_pipeline.store.tables import SAVED_TABLES, TABLES, Column, Table, results
 from h2_pipeline.store.tables.declaration import as_text
 from h2_pipeline.store.tables.solves import SOLVE_ID, SOLVES, SUMMARY
@@ -41,22 +43,27 @@ def shown_solves(records: Sequence[Record], fingerprints: Fingerprints) -> list[
     return [(by_id[solve_id], freshness) for record, freshness in shown for solve_id in record.solve_ids]
 
 
+def declare(database: DuckDBPyConnection, scratch: Path) -> None:
+    """Create every table and view, empty."""
+    (file := scratch / "declared").write_bytes(_declared())
+    [(name,)] = database.execute("SELECT current_database()").fetchall()
+    with attached(database, file, "declared"):
+        database.execute(f"COPY FROM DATABASE declared TO {identifier(name)} (SCHEMA)")
+
+
 def fill(
     database: DuckDBPyConnection,
     warehouse: Path,
     entries: list[Entry],
     fingerprints: Fingerprints,
     previous: Path | None,
-    is_all_ours: bool,
 ) -> list[str]:
-    """Create every table and view. Returns a note on each damaged file.
+    """Fill the tables that `declare` has made. Returns a note on each damaged file.
 
     `previous` is an earlier file of the same layout, known to be intact. Its history is quicker to copy than
-    thousands of Parquet files are to read. So are its declarations, if it `is_all_ours`.
+    thousands of Parquet files are to read.
     """
-    if not (previous and is_all_ours):
-        _declare(database)
-    copied = _copy(database, previous, entries, declarations=is_all_ours) if previous else set()
+    copied = _copy_history(database, previous, entries) if previous else set()
     database.execute("BEGIN")
     damage = _read_history(database, [entry for entry in entries if entry.record.solve_id not in copied])
     records = [entry.record for entry in entries if entry.record.solve_id not in damage]
@@ -84,24 +91,23 @@ def row_counts(database: DuckDBPyConnection) -> dict[str, int]:
     return dict(database.execute(counts).fetchall())
 
 
-def _declare(database: DuckDBPyConnection) -> None:
-    database.execute("BEGIN; CREATE SCHEMA history")
-    for table in results.TABLES:
-        _create(database, "history", table, (SOLVE_ID, *table.columns))
-    for table in TABLES.values():
-        _create(database, "main", table, table.columns)
-    _create_views(database)
-    database.execute("COMMIT")
+@cache
+def _declared() -> bytes:
+    """A file without rows. To comment on each column takes a third of a rebuild; to copy them, no time."""
+    with TemporaryDirectory() as folder:
+        with open_database(file := Path(folder, "empty.duckdb")) as database:
+            database.execute("BEGIN; CREATE SCHEMA history")
+            for table in results.TABLES:
+                _create(database, "history", table, (SOLVE_ID, *table.columns))
+            for table in TABLES.values():
+                _create(database, "main", table, table.columns)
+            _create_views(database)
+            database.execute("COMMIT; CHECKPOINT")
+        return file.read_bytes()
 
 
-def _copy(
-    database: DuckDBPyConnection, previous: Path, entries: list[Entry], *, declarations: bool
-) -> set[str]:
-    """Returns the solves whose history was there."""
+def _copy_history(database: DuckDBPyConnection, previous: Path, entries: list[Entry]) -> set[str]:
     with attached(database, previous, "previous"):
-        if declarations:
-            [(name,)] = database.execute("SELECT current_database()").fetchall()
-            database.execute(f"COPY FROM DATABASE previous TO {identifier(name)} (SCHEMA)")
         held = {
             solve_id for (solve_id,) in database.execute("SELECT solve_id FROM previous.solves").fetchall()
         }

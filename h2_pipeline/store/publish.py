@@ -110,7 +110,8 @@ def _built(
     carry: Carry,
 ) -> _Memo:
     with open_database(new) as connection:
-        damage = build.fill(connection, warehouse, entries, present, previous, carry.is_all_ours)
+        build.declare(connection, new.parent)
+        damage = build.fill(connection, warehouse, entries, present, previous)
         row_counts = build.row_counts(connection)
         carry.write_into(connection)
         connection.execute("CHECKPOINT")  # closing would do it too, but keeps quiet if it fails

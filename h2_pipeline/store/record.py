@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -127,18 +128,26 @@ def result_frames(problem: Problem, plan: Plan, assumptions: pd.DataFrame) -> di
     network = problem.network
     routes = {"pipeline": network.pipe_routes, "truck": network.truck_routes}
     ends = ["origin", "destination", "length_km"]
-    rates = [_by_row(rate, "value").assign(rate=name) for name, rate in network.given_rates().items()]
     of_plan = results.OF_PLAN if plan.site_costs.empty else results.OF_PLAN + results.ALLOCATED
     return {table.name: getattr(plan, table.name) for table in of_plan} | {
         "routes": pd.concat([of_kind[ends].assign(kind=kind) for kind, of_kind in routes.items()]),
-        "supply": _by_row(network.capacity_kg, "capacity_kg"),
-        "site_rates": pd.concat(rates),
+        "supply": _by_row("capacity_kg", {"": network.capacity_kg}),
+        "site_rates": _by_row("value", network.given_rates(), "rate"),
         "assumptions": assumptions,
     }
 
 
-def _by_row(by_site_and_year: pd.DataFrame, column: str) -> pd.DataFrame:
-    return by_site_and_year.rename_axis(index="site", columns="year").stack().rename(column).reset_index()
+def _by_row(column: str, by_site_and_year: dict[str, pd.DataFrame], named_in: str = "") -> pd.DataFrame:
+    """The frames' cells, one to a row. The column `named_in` says whose each is."""
+    rows = [
+        (site, year, value, name)
+        for name, frame in by_site_and_year.items()
+        for (site, year), value in zip(
+            product(frame.index.tolist(), frame.columns.tolist()), frame.to_numpy().flat, strict=True
+        )
+    ]
+    cells = pd.DataFrame(rows, columns=["site", "year", column, named_in])
+    return cells if named_in else cells.iloc[:, :-1]
 
 
 def _levelized_kg(problem: Problem, plan: Plan) -> float:

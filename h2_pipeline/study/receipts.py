@@ -1,7 +1,6 @@
 """What was understood of a scenario's files, and which of its values look like a slip of unit."""
 
 from collections.abc import Iterator
-from fnmatch import fnmatchcase
 from numbers import Real
 from pathlib import Path
 
@@ -73,9 +72,10 @@ def _slips(prepared: Prepared) -> Iterator[tuple[str, str, str, str]]:
     scenario, network = prepared.scenario, prepared.problem.network
     for key, value in leaves(scenario.settings.model_dump(exclude_none=True)):
         dotted, figures = ".".join(key), value.values() if isinstance(value, dict) else [value]
-        for pattern, (least, most, other_unit) in _USUAL.items():
+        if key[-1] in _USUAL:
+            least, most, other_unit = _USUAL[key[-1]]
             odd = (f for f in figures if isinstance(f, Real) and (0 < float(f) < least or float(f) > most))
-            if fnmatchcase(f".{dotted}", f"*.{pattern}") and (figure := next(odd, None)):
+            if figure := next(odd, None):
                 file = scenario.origins.get(key, Origin(scenario.path)).file
                 yield dotted, file.name, WARNING, f"{dotted} is {figure:g}; is that in {other_unit}?"
     supply_kg, demand_kg = (kg.sum().max() for kg in (network.capacity_kg, network.demand_kg))

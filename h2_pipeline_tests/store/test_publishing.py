@@ -12,10 +12,7 @@ from h2_pipeline.store import RESULT_TABLES, TABLES, VIEWS
 from h2_pipeline_tests.store.plans import commit, publish, query
 
 
-@pytest.mark.parametrize("is_first", [True, False], ids=["declared", "copied from the file before"])
-def test_every_table_and_view_exists_as_declared_even_when_empty(published, is_first):
-    warehouse = published
-    shutil.rmtree(warehouse.folder if is_first else warehouse.folder / "solves")
+def test_every_table_and_view_exists_as_declared_even_when_empty(warehouse):
     assert publish(warehouse).row_counts == dict.fromkeys(TABLES, 0)
     listed = """
         SELECT schema_name, table_name, list((column_name, data_type, comment) ORDER BY column_index)

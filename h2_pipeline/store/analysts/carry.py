@@ -58,11 +58,6 @@ class Carry:
         )
 
     @property
-    def is_all_ours(self) -> bool:
-        """Whether the present file holds nothing of an analyst's."""
-        return self._present is not None and not self._present.theirs
-
-    @property
     def is_done(self) -> bool:
         """Whether the present file already holds all the analysts' work."""
         return self._present is not None and self._present.readable and self._items == self._present.theirs

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -53,9 +54,12 @@ class Table:
         """Every way in which a frame breaks this declaration."""
         return self._converted(frame)[1]
 
-    def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
-        """The frame in the declared order and types; `ValueError` if it has `problems`."""
-        arrays, problems = self._converted(frame)
+    def to_arrow(self, frame: pd.DataFrame, **texts: str) -> pa.Table:
+        """The frame in the declared order and types; `ValueError` if it has `problems`.
+
+        `texts` are columns that are the same in every row.
+        """
+        arrays, problems = self._converted(frame, **texts)
         if problems:
             raise ValueError("\n".join(problems))
         return pa.table(arrays)
@@ -80,14 +84,18 @@ class Table:
         }
         return pa.table(declared | stored if self.further_columns else declared)
 
-    def _converted(self, frame: pd.DataFrame) -> tuple[dict[str, pa.Array], list[str]]:
+    def _converted(self, frame: pd.DataFrame, **texts: str) -> tuple[dict[str, pa.Array], list[str]]:
         if frame.columns.has_duplicates:
             repeated = frame.columns[frame.columns.duplicated()].unique()
             return {}, [f"{self.name}: column {name!r} is repeated" for name in repeated]
         arrays, problems = {}, []
         for column in self.columns:
             try:
-                arrays[column.name] = _declared_array(column, frame)
+                arrays[column.name] = (
+                    pa.repeat(pa.scalar(texts[column.name], pa.string()), len(frame))
+                    if column.name in texts
+                    else _declared_array(column, frame)
+                )
             except ValueError as error:
                 problems.append(f"column {column.name!r} {error}")
         declared = set(self.column_names)
@@ -97,7 +105,7 @@ class Table:
             else:
                 problems.append(f"column {name!r} is not declared")
         if self.key and all(name in arrays for name in self.key) and _may_repeat(arrays, self.key):
-            problems += _repeated_keys(frame, list(self.key))
+            problems += _repeated_keys(frame.assign(**texts), list(self.key))
         return arrays, [f"{self.name}: {problem}" for problem in problems]
 
 
@@ -113,7 +121,9 @@ def _declared_array(column: Column, frame: pd.DataFrame) -> pa.Array:
         return pa.nulls(0, column.arrow_type)
     values = frame[column.name]
     try:
-        array = pa.array(values, from_pandas=True)
+        # Arrow takes several times as long to look a Series over as to take the numbers in it.
+        is_plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "fib"
+        array = pa.array(values.to_numpy() if is_plain else values, from_pandas=True)
         if array.null_count == len(array):
             array = pa.nulls(len(array), column.arrow_type)
         elif pa.types.is_dictionary(array.type):
