@@ -46,7 +46,7 @@ def namesakes_apart(market: Market) -> Found:
 
 def oversize(settings: Settings, sites: pd.DataFrame, corridors: int = 0) -> Found:
     """Estimated from counts alone, so that a model too large to build is refused before it is."""
-    supply, hubs, demand = ((sites["role"] == role).sum() for role in ("supply", "hub", "demand"))
+    supply, hubs, demand = map(sites["role"].tolist().count, ("supply", "hub", "demand"))
     terminals = settings.trunk.terminals if settings.network == "trunk" else ()
     truck_routes = demand if hubs else (sites["produces"] | sites.index.isin(terminals)).sum() * demand
     pipe_routes = corridors if settings.network == "trunk" else truck_routes + supply * hubs

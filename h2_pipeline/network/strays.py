@@ -1,5 +1,7 @@
 """Sites that lie far from the rest because their coordinates are swapped or lack a sign."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -13,11 +15,16 @@ _OVERSEAS_KM = 5000.0
 _NEARER = 4  # distance alone is no fault: a repair must bring the site this many times nearer
 
 
+class _Places(NamedTuple):
+    names: np.ndarray
+    degrees: np.ndarray  # latitude, longitude
+
+
 def stray_sites(sites: pd.DataFrame) -> Found:
     """Each file can be consistent by itself, so only holding supply against demand shows this."""
-    supply, hubs, demand = (sites[sites["role"] == role] for role in ("supply", "hub", "demand"))
+    supply, hubs, demand = _by_role(sites, "supply", "hub", "demand")
     yield from _strays("hubs", hubs, "demand", demand)
-    if supply.empty:
+    if not supply.names.size:
         return
     # Where a whole file is wrong each side strays from the other, and one fault says so.
     yield from list(_strays("demand", demand, "supply", supply)) or _strays(
@@ -30,7 +37,7 @@ def mirrored_file(settings: Settings, sites: pd.DataFrame) -> Found:
 
     Such a layout can be real, and a planner says so by giving its lengths.
     """
-    supply, demand = (_degrees(sites[sites["role"] == role]) for role in ("supply", "demand"))
+    supply, demand = (places.degrees for places in _by_role(sites, "supply", "demand"))
     for key, own, other in (("demand", demand, supply), ("supply", supply, demand)):
         if settings.lengths_file or not len(supply) or (own[:, 1] < 0).any() or (other[:, 1] >= 0).any():
             continue
@@ -47,18 +54,20 @@ def counties_overseas(settings: Settings, sites: pd.DataFrame) -> Found:
     """A study of another region that gave one site file, and still inherits the other side's counties."""
     by_county = [key for key in ("supply", "demand") if getattr(settings, key).file is None]
     if len(by_county) == 1 and (sites["role"] == "supply").any():
-        supply, demand = (_degrees(sites[sites["role"] == role]) for role in ("supply", "demand"))
+        supply, demand = (places.degrees for places in _by_role(sites, "supply", "demand"))
         if (apart_km := nearest_km(supply, demand).min()) > _OVERSEAS_KM:
             cause = f"its counties are {apart_km:,.0f} km from the sites of the file; give it a `file` too"
             yield by_county[0], cause
 
 
-def _degrees(places: pd.DataFrame) -> np.ndarray:
-    return places[["latitude", "longitude"]].to_numpy(dtype=float)
+def _by_role(sites: pd.DataFrame, *roles: str) -> list[_Places]:
+    names, role_of = sites.index.to_numpy(), sites["role"].to_numpy()
+    degrees = np.column_stack([sites[axis].to_numpy(dtype=float) for axis in ("latitude", "longitude")])
+    return [_Places(names[role_of == role], degrees[role_of == role]) for role in roles]
 
 
-def _strays(key: str, places: pd.DataFrame, other_key: str, others: pd.DataFrame) -> Found:
-    degrees, other_degrees = _degrees(places), _degrees(others)
+def _strays(key: str, places: _Places, other_key: str, others: _Places) -> Found:
+    degrees, other_degrees = places.degrees, others.degrees
     away_km = nearest_km(degrees, other_degrees)
     repairs = {
         "latitude and longitude swapped": degrees[:, ::-1],
@@ -74,7 +83,7 @@ def _strays(key: str, places: pd.DataFrame, other_key: str, others: pd.DataFrame
             first, more = far[mended][0], mended.sum() - 1
             likewise = f", and {more} more likewise" if more else ""
             cause = (
-                f"{places.index[first]!r} is {away_km[first]:,.0f} km from the nearest {other_key} site, "
+                f"{places.names[first]!r} is {away_km[first]:,.0f} km from the nearest {other_key} site, "
                 f"but would be {near_km[mended][0]:,.0f} km with {repair}{likewise}; "
                 f"check the coordinates of {key} and of {other_key}"
             )
