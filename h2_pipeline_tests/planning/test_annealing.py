@@ -32,7 +32,7 @@ def test_the_search_ends_where_the_plain_formulation_does(seed, monkeypatch):
     study = random_map(seed + 1001).changed({"solver.gap": 1e-5})
     monkeypatch.setattr(cuts, "_FEW_STARTS", 0)
     searched = outcome(study.problem())
-    plain = outcome(study.changed({"solver.method": "plain"}).problem())
+    plain = outcome(study.problem(method="plain"))
     assert searched == getattr(plain, "expected", plain)
 
 

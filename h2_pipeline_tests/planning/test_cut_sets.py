@@ -9,11 +9,11 @@ from h2_pipeline.planning.accelerate.cuts.gates import Network
 from h2_pipeline.planning.accelerate.cuts.lagrangian import YearsAlone
 from h2_pipeline.planning.accelerate.cuts.multipliers import Rents
 from h2_pipeline.planning.components.assets import Assets
-from h2_pipeline.planning.solve.solvers import solve_program
 from h2_pipeline.planning.solving import build_model
 from h2_pipeline_tests.planning.trunk_maps import FREE_FLOW, random_map
 from h2_pipeline_tests.problems import case_problem
 from h2_pipeline_tests.properties.chains import random_chain
+from h2_pipeline_tests.properties.outcomes import exactly
 from h2_pipeline_tests.properties.studies import seeds
 
 
@@ -26,21 +26,21 @@ def bounds(model, ratio, steps=6):
     groups = [years.together(every[first::2], ratio) for first in (0, 1) if every[first::2]]
     constant = years.sweep(ratio, np.inf, cut=[]) - sum(year.bound for year in years.years.values())
     with_cuts = years.with_cuts(years.model.step(ratio)).relaxed(years.model.columns("trucks_so_far"))
-    return max(by_year), constant + sum(solve_program(one, "highs").bound for one in groups), with_cuts
+    return max(by_year), constant + sum(exactly(one, "highs").bound for one in groups), with_cuts
 
 
 @pytest.mark.parametrize("study", [random_map, random_chain])
 @pytest.mark.parametrize("seed", seeds(6, also=[7, 14, 23, 31]))
 def test_the_bounds_and_the_cuts_keep_the_plain_optimum(study, seed):
     model, ratio = build_model(study(seed).problem()), [0.0, 2.0, -0.5][seed % 3]
-    plain = solve_program(model.step(ratio).relaxed(model.columns("trucks_so_far")), "scip")
+    plain = exactly(model.step(ratio).relaxed(model.columns("trucks_so_far")))
     if plain.values is None:
         pytest.skip("the required line cannot be built")
     by_year, by_group, with_cuts = bounds(model, ratio)
     rounding = 1e-5 * np.abs(model.step(ratio).cost) @ plain.values + 1e-6
     assert by_year <= plain.bound + rounding
     assert by_group <= plain.bound + rounding
-    assert solve_program(with_cuts, "scip").bound == pytest.approx(plain.bound, abs=rounding)
+    assert exactly(with_cuts).bound == pytest.approx(plain.bound, abs=rounding)
 
 
 def pipes_alone(corridors, demand, supply, **keys):
@@ -89,8 +89,8 @@ def test_rent_moves_to_the_year_that_wants_an_asset_and_never_exceeds_its_price(
 def test_the_cuts_close_the_gap_of_the_texas_trunk_in_its_last_years():
     model = texas_from(2048)
     by_year, together, with_cuts = bounds(model, 0.0, steps=25)
-    optimum = solve_program(with_cuts, "scip", gap=1e-4).bound
-    assert solve_program(model.program.relaxed(), "scip").bound < 0.8 * optimum
+    optimum = exactly(with_cuts, gap=1e-4).bound
+    assert exactly(model.program.relaxed()).bound < 0.8 * optimum
     assert 0.98 * optimum < min(by_year, together) <= max(by_year, together) <= optimum * (1 + 1e-3)
 
 

@@ -8,17 +8,15 @@ from benchmarks.cases import variation
 from h2_pipeline.planning import NoPlanError, audit_plan, solve_problem
 from h2_pipeline.planning.accelerate.pruning.duals import Box, Duals, dual_box, estimate_duals
 from h2_pipeline.planning.accelerate.pruning.relaxation import relax
-from h2_pipeline.planning.solve.solvers import solve_program
 from h2_pipeline.planning.solving import build_model
 from h2_pipeline_tests.planning.test_solving import PIPE_USD, buyer, study
 from h2_pipeline_tests.problems import case_problem, expected_range
+from h2_pipeline_tests.properties.outcomes import exactly
 from h2_pipeline_tests.properties.studies import random_study, seeds
-
-LAST_YEARS = {"first_year": 2046}
 
 
 def least(program):
-    return solve_program(program, "highs").bound
+    return exactly(program, "scip" if program.integer.any() else "highs").bound
 
 
 def assert_relaxes(model, ratio, boxes, forgone_share):
@@ -56,11 +54,9 @@ def test_bounds_hold_where_plants_compete_for_counties(seed):
 
 @pytest.mark.parametrize("seed", seeds(5))
 def test_other_counties_and_prices_agree_with_the_plain_transcription(seed):
-    problem = variation(seed, LAST_YEARS)
-    plan, plain = (
-        solve_problem(problem),
-        solve_plainly(variation(seed, LAST_YEARS | {"solver.name": "highs"})),
-    )
+    last_years = {"first_year": 2048 if seed % 5 == 4 else 2046}  # every fifth has hubs, and is much harder
+    problem = variation(seed, last_years)
+    plan, plain = solve_problem(problem), solve_plainly(variation(seed, last_years | {"solver.name": "highs"}))
     assert plan.status == "optimal"
     assert plan.lower_bound_usd_per_kg <= plain.lcoh_usd_per_kg * (1 + 1e-6)
     assert plain.lower_bound_usd_per_kg <= plan.lcoh_usd_per_kg * (1 + 1e-6)

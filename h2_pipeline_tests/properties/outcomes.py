@@ -1,11 +1,23 @@
 """What the properties ask of a solve."""
 
 from h2_pipeline.planning import NoPlanError, audit_plan, solve_problem
+from h2_pipeline.planning.accelerate.options import FOR_A_BOUND, WITH_INCUMBENT
+from h2_pipeline.planning.solve.solvers import solve_program
+
+# On a small program, a solver's heuristics and rounds of cuts take many times as long as its branching.
+_LIGHT = FOR_A_BOUND | WITH_INCUMBENT
 
 
-def audited(study):
+def exactly(program, solver="scip", **request):
+    """The solver's outcome, with no shortcut of ours."""
+    outcome = solve_program(program, solver, options=_LIGHT, **request)
+    assert outcome.finished
+    return outcome
+
+
+def audited(study, **solver):
     """The plan, which must pass the audit; None if the study has no LCOH."""
-    problem = study.problem()
+    problem = study.problem(**solver)
     try:
         plan = solve_problem(problem)
     except NoPlanError:

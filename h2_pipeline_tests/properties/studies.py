@@ -5,6 +5,7 @@
 
 import os
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations, product
 from random import Random
 
@@ -30,7 +31,14 @@ class Study:
     fixed_starts: tuple | None = None
     fixed_facilities: tuple = ()
 
-    def problem(self):
+    def problem(self, **solver):
+        """With these keys of `solver` changed. They leave the network as it is, so it is built once."""
+        settings = self._problem.settings
+        settings = settings.model_copy(update={"solver": settings.solver.model_copy(update=solver)})
+        return replace(self._problem, settings=settings)
+
+    @cached_property
+    def _problem(self):
         keys = {"trucks.liquid_truck": None} | self.keys
         problem = case_problem("one_route", keys, supply=self.supply, demand=self.demand)
         return replace(problem, fixed_starts=self.fixed_starts, fixed_facilities=self.fixed_facilities)

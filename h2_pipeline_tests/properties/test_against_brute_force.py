@@ -12,8 +12,8 @@ from h2_pipeline_tests.properties.studies import random_study, seeds
 SLIVERS = (150, 152, 230, 235)  # a year's work is so small a share of a truck that it passes for none
 EFFORTS = {
     "exact": {},
-    "loose": {"solver.gap": 0.1},  # shortcuts end the search here, so a false bound is not put right
-    "hurried": {"solver.time_limit_s": 1e-3},
+    "loose": {"gap": 0.1},  # shortcuts end the search here, so a false bound is not put right
+    "hurried": {"time_limit_s": 1e-3},
 }
 
 
@@ -36,10 +36,9 @@ def test_enumeration_finds_the_worked_example():
 @pytest.mark.parametrize("seed", seeds(48, also=SLIVERS))
 def test_the_true_optimum_lies_between_the_bound_and_the_plan(seed, effort):
     study, least = enumerated(seed)
-    study = study.changed(EFFORTS[effort])
     if least == -inf and effort == "hurried":
         return  # it takes a search to learn that the ratio has no least value
-    plan = audited(study)
+    plan = audited(study, **EFFORTS[effort])
     if least in (None, -inf):
         assert plan is None, study
         return

@@ -25,4 +25,4 @@ def test_auto_ends_where_plain_does_for_every_mix_of_components(seed, monkeypatc
     plan = audited(study)
     assert plan is None or plan.status == "optimal", study
     monkeypatch.setattr(model, "COMPONENTS", [*COMPONENTS, NoPromise])
-    assert_same_optimum(plan, audited(study.changed({"solver.method": "plain"})), study)
+    assert_same_optimum(plan, audited(study, method="plain"), study)

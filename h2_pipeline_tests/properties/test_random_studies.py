@@ -21,9 +21,7 @@ def solved(seed):
 @pytest.mark.parametrize("seed", seeds(24))
 def test_both_solvers_prove_the_same_optimum_and_pass_the_audit(seed):
     study, plan = solved(seed)
-    other = audited(
-        study.changed({"solver.name": "highs" if study.keys["solver.name"] == "scip" else "scip"})
-    )
+    other = audited(study, name="highs" if study.keys["solver.name"] == "scip" else "scip")
     assert_same_optimum(plan, other, study)
     assert plan is None or plan.status == other.status == "optimal", study
 
@@ -31,13 +29,13 @@ def test_both_solvers_prove_the_same_optimum_and_pass_the_audit(seed):
 @pytest.mark.parametrize("seed", seeds(24))
 def test_the_accelerators_end_where_the_plain_method_does(seed):
     study, plan = solved(seed)
-    assert_same_optimum(plan, audited(study.changed({"solver.method": "plain"})), study)
+    assert_same_optimum(plan, audited(study, method="plain"), study)
 
 
 @pytest.mark.parametrize("seed", seeds(24))
 def test_the_bound_of_a_rough_solve_is_below_the_best_plan(seed):
     study, plan = solved(seed)
-    rough = audited(study.changed({"solver.gap": (0.001, 0.03, 0.3, 0.03, 0.3)[seed % 5]}))
+    rough = audited(study, gap=(0.001, 0.03, 0.3, 0.03, 0.3)[seed % 5])
     assert_same_optimum(plan, rough, study)
 
 

@@ -41,7 +41,10 @@ def answered(tmp_path_factory):
     write_scenario(project, "_stand_in", STAND_IN)
     for name in SCENARIOS:
         write_scenario(project, name, f"extends: _stand_in\n{DIFFERENT.get(name, '')}")
-    solved = {name: solve_prepared(prepared) for name, prepared in ready_scenarios(project).items()}
+    ready = ready_scenarios(project)
+    distinct = {prepared.fingerprint: prepared for prepared in ready.values()}
+    plans = {fingerprint: solve_prepared(prepared) for fingerprint, prepared in distinct.items()}
+    solved = {name: replace(plans[its.fingerprint], prepared=its) for name, its in ready.items()}
     recorded = {
         name: replace(its, record=record_solve(project.warehouse, its)) for name, its in solved.items()
     }

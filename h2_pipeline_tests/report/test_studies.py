@@ -190,8 +190,8 @@ def test_the_replication_is_a_section_and_its_variants_are_not_listed_as_plans(w
     assert "0 of 2 reproduced Only" in figure(page, "published")
     assert "2 of 2 reproduced It was fitted to 1 of them." in figure(page, "defaults")
     assert cautions(page) == ["Out of date."]
-    assert [option.text for option in page.iter("option")] == ["S1: $2.000/kg"]
+    assert [option.text for option in page.find(".//select[@id='scenario']")] == ["S1: $2.000/kg"]
 
     named = report_of(warehouse, "published_S1")
-    assert [option.text for option in named.iter("option")] == ["published_S1: $2.000/kg"]
+    assert [option.text for option in named.find(".//select[@id='scenario']")] == ["published_S1: $2.000/kg"]
     assert table(named, "replication") == []
