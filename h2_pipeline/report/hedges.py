@@ -28,6 +28,7 @@ _LATER = """
             ORDER BY start_year, future) AS futures
     FROM by_future GROUP BY ALL ORDER BY first_start, probability DESC, kind, name, origin, destination, size
 """
+_UNPROVEN = " That lies within the gaps of the solves, so it is not proven."
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,11 @@ class HedgeResult:
             hedging = f"Hedging changes nothing: no better starts were found than {blind}."
         else:
             worth = money(figures.value_of_hedging_usd)
-            is_unproven = figures.value_of_hedging_usd <= figures.gap * figures.scale_usd
             hedging = f"Hedging is worth {worth}: the {counted} would be that much higher with {blind}."
-            hedging += " That lies within the gap, so it is not proven." * is_unproven
+            if not figures.least_value_of_hedging_usd > 0:
+                hedging += _UNPROVEN
+            elif (proven := money(figures.least_value_of_hedging_usd)) != worth:
+                hedging += f" Of that, {proven} is proven."
         if figures.risk_weight:
             weight, tail = map(wording.percent, (figures.risk_weight, figures.risk_tail))
             hedging += f" The worst {tail} of what may happen has {weight} of the weight."
@@ -66,14 +69,19 @@ class HedgeResult:
             f"Foresight is worth {money(figures.value_of_foresight_usd)}, or {share} of the expected cost: "
             "knowing the future today would save that much on average."
         )
+        gap_usd = figures.gap * figures.scale_usd
+        foresight += _UNPROVEN * bool(0 < figures.objective_usd <= gap_usd)
         proof = (
-            f"No other starts can lower the {counted} by more than {money(figures.gap * figures.scale_usd)}, "
+            f"No other starts can lower the {counted} by more than {money(gap_usd)}, "
             f"a gap of {wording.gap(figures.gap)}."
         )
         if figures.status != "optimal":
-            own_gap = wording.gap(self.futures["own_gap"].max())
+            own_gap = self.futures["own_gap"].max()
             proof = f"The search ended before it proved the gap asked for. {proof}"
-            proof += f" The futures' own plans, on which the regrets rest, are proven to within {own_gap}."
+            proof += (
+                f" The futures' own plans are proven to within {wording.gap(own_gap)}, so foresight may be "
+                f"worth up to {money(own_gap * figures.scale_usd)} more."
+            )
         return [hedging, foresight, proof]
 
 

@@ -102,6 +102,8 @@ def _figures(problem: Problem, hedged: HedgedPlan, ledgers: list[Ledger]) -> Vio
     ):
         yield from unequal("regret", stated, right, tolerance, lambda *_, name=name: name)
     yield from too_high("regret", own_lcoh, lcoh, 0, lambda n: f"the own LCOH of {problem.futures[n].name}")
+    proven_usd, value_usd = hedged.least_value_of_hedging_usd or 0, hedged.value_of_hedging_usd or 0
+    yield from too_high("regret", proven_usd, value_usd, CENT, lambda *_: "the proven value of hedging")
     widest = max(hedged.gap, *table["own_gap"])
     if hedged.gap < 0 or (hedged.status == "optimal") != (widest <= problem.settings.solver.gap):
         yield Violation("status", f"a hedged plan with a gap of {widest:.6g} is called {hedged.status}")

@@ -40,6 +40,7 @@ class HedgedPlan:
     scale_usd: float
     gap: float  # (objective - proven lower bound) / scale
     value_of_hedging_usd: float | None  # None if the starts of the scenario alone do not fit every future
+    least_value_of_hedging_usd: float | None  # as much of it as is proven
     value_of_foresight_usd: float
     solve_seconds: float
     known_in: int

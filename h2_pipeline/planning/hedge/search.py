@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 from math import ceil
@@ -15,7 +16,7 @@ from h2_pipeline.planning.finance import discount_factors
 from h2_pipeline.planning.hedge.common import CommonStarts
 from h2_pipeline.planning.hedge.extensive import Relaxed, TwoStage, relax, solve_whole
 from h2_pipeline.planning.hedge.plan import HedgedPlan, Starts
-from h2_pipeline.planning.hedge.subproblems import lagrangian_bound, recourse
+from h2_pipeline.planning.hedge.subproblems import Recourse, lagrangian_bound, recourse
 from h2_pipeline.planning.plan import FalseBoundError, NoPlanError, Plan
 from h2_pipeline.planning.problem import Problem
 from h2_pipeline.planning.solve.search import AIM
@@ -48,8 +49,10 @@ class HedgeSearch:
         self.common = CommonStarts(problem.futures, self.hedge.known_in)
         self.fits = bool(self.common.most.size) and self.common.size <= MOST_COLUMNS  # the extensive form
         self.own_lcoh = np.array([plan.lcoh_usd_per_kg for plan in own])  # falls if a hedged plan beats it
+        self.own_starts = [Starts.of(plan, self.hedge.known_in) for plan in own]
         self.demand_kg = self.discounted_kg(own, "demand_kg")
         self.tried: dict[Starts, list[Plan]] = {}  # with no plans if a future does not allow them
+        self.least_regrets_usd: dict[Starts, np.ndarray] = {}  # proven, by future
         self.best: list[Plan] = []
         self.best_usd, self.bound_usd, self.round_seconds = np.inf, -np.inf, 0.0
 
@@ -70,16 +73,16 @@ class HedgeSearch:
                 self.branch(absolute_gap=self.scale_usd, seconds=np.inf)
             if not self.best:
                 raise NoPlanError("futures", _NO_COMMON_STARTS)
-        return self.result(self.tried[naive[0]] if naive else [])
+        return self.result(naive[0] if naive and self.tried[naive[0]] else None)
 
     def decompose(self, naive: list[Starts]) -> None:
         """Dual decomposition (Carøe and Schultz, 1999), at the multipliers of the linear relaxation."""
         likeliest = np.argsort(-self.probability, kind="stable")
-        own = [Starts.of(self.own[future], self.hedge.known_in) for future in likeliest]
+        own = [self.own_starts[future] for future in likeliest]
         relaxation = partial(relax, self.futures, own, self.seconds_left / 2) if self.fits else type(None)
-        relaxed, *plans = self.side_by_side([relaxation, *(self.recourse(naive[0]) if naive else ())])
+        relaxed, *answers = self.side_by_side([relaxation, *(self.recourse(naive[0]) if naive else ())])
         if naive:
-            self.take(naive[0], plans)
+            self.take(naive[0], answers)
         if relaxed is not None:
             self.add_bound(relaxed.bound_usd)
         for rank, (bound_usd, starts) in enumerate(
@@ -116,15 +119,22 @@ class HedgeSearch:
             self.take(starts, list(self.side_by_side(self.recourse(starts))))
 
     def recourse(self, starts: Starts, solutions: Sequence[Solution] = ()) -> Iterator[Callable]:
-        for problem, own_lcoh, start in zip_longest(self.problems, self.own_lcoh, solutions):
-            yield partial(
-                recourse, starts.held_in(problem, self.hedge.known_in), own_lcoh, self.seconds_each, start
-            )
+        """A future whose own plan has these starts keeps it: that plan had far more time."""
+        for n, (problem, start) in enumerate(zip_longest(self.problems, solutions)):
+            if start is None and starts == self.own_starts[n]:
+                own = replace(self.own[n], build_seconds=0.0, solver_seconds=0.0)
+                yield partial(Recourse, own, self.foreseen_regrets_usd[n])
+            else:
+                held = starts.held_in(problem, self.hedge.known_in)
+                yield partial(recourse, held, self.own_lcoh[n], self.seconds_each, start)
 
-    def take(self, starts: Starts, plans: list[Plan]) -> None:
-        """`plans` has None for a future that does not allow these starts."""
+    def take(self, starts: Starts, answers: list[Recourse]) -> None:
+        """`answers` has None for a future that does not allow these starts."""
         before = self.tried.setdefault(starts, [])
-        if all(plans):
+        if all(answers):
+            plans, least_usd = zip(*answers, strict=True)
+            least_before_usd = self.least_regrets_usd.get(starts, self.foreseen_regrets_usd)
+            self.least_regrets_usd[starts] = np.maximum(least_before_usd, least_usd)
             seconds = [plan.build_seconds + plan.solver_seconds for plan in plans]
             self.round_seconds = max(*seconds, self.turns * float(np.mean(seconds)))
             is_worse = self.regrets_usd(plans) > self.regrets_usd(before or plans)
@@ -170,9 +180,14 @@ class HedgeSearch:
         return max(float(self.scales_usd.sum()), 1e-9)
 
     @property
-    def gap(self) -> float:
+    def foreseen_regrets_usd(self) -> np.ndarray:
+        """The least that they can be with any starts: below zero as far as the own plans are not proven."""
         least_lcoh = np.array([plan.lower_bound_usd_per_kg for plan in self.own])
-        with_foresight_usd = self.objective_usd(np.minimum(least_lcoh - self.own_lcoh, 0) * self.demand_kg)
+        return np.minimum(least_lcoh - self.own_lcoh, 0) * self.demand_kg
+
+    @property
+    def gap(self) -> float:
+        with_foresight_usd = self.objective_usd(self.foreseen_regrets_usd)
         gap = (self.best_usd - max(self.bound_usd, with_foresight_usd)) / self.scale_usd
         if gap < -_CONTRADICTION:
             raise FalseBoundError(_FALSE_BOUND.format(self.bound_usd, self.best_usd))
@@ -201,8 +216,14 @@ class HedgeSearch:
             self.hedge, self.common, self.problems, self.probability, self.own_lcoh, self.scale_usd
         )
 
-    def result(self, naive: list[Plan]) -> HedgedPlan:
-        regrets_usd, naive_usd = self.regrets_usd(self.best), self.regrets_usd(naive) if naive else None
+    def result(self, naive: Starts | None) -> HedgedPlan:
+        regrets_usd, naive_usd = self.regrets_usd(self.best), np.full(len(self.best), np.nan)
+        value_usd = least_value_usd = None
+        if naive is not None:
+            naive_usd = self.regrets_usd(self.tried[naive])
+            value_usd = self.objective_usd(naive_usd) - self.best_usd
+            proven_usd = self.objective_usd(self.least_regrets_usd[naive]) - self.best_usd
+            least_value_usd = min(max(proven_usd, 0.0), value_usd)
         least_lcoh = np.minimum([plan.lower_bound_usd_per_kg for plan in self.own], self.own_lcoh)
         own_gap = (self.own_lcoh - least_lcoh) / np.maximum(np.abs(self.own_lcoh), 1e-9)
         futures = {
@@ -212,14 +233,15 @@ class HedgeSearch:
             "own_lcoh_usd_per_kg": self.own_lcoh,
             "regret_usd": regrets_usd,
             "own_gap": own_gap,
-            "unhedged_regret_usd": np.nan if naive_usd is None else naive_usd,
+            "unhedged_regret_usd": naive_usd,
         }
         return HedgedPlan(
             status="optimal" if max(self.gap, *own_gap) <= self.solver.gap else "time_limit",
             objective_usd=self.best_usd,
             scale_usd=self.scale_usd,
             gap=self.gap,
-            value_of_hedging_usd=None if naive_usd is None else self.objective_usd(naive_usd) - self.best_usd,
+            value_of_hedging_usd=value_usd,
+            least_value_of_hedging_usd=least_value_usd,
             value_of_foresight_usd=float(self.probability @ regrets_usd),
             solve_seconds=time.monotonic() - self.began,
             **self.hedge.model_dump(exclude={"sweep"}),

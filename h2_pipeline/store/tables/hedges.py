@@ -20,6 +20,7 @@ HEDGES = Table(
             "Empty if a future does not allow those.",
             nullable=True,
         ),
+        Column("least_value_of_hedging_usd", "DOUBLE", "As much of that as is proven, $.", nullable=True),
         Column("value_of_foresight_usd", "DOUBLE", "The expected regret, $."),
         Column("solve_seconds", "DOUBLE", "Time spent, with those own plans that were not on record, s."),
         Column("known_in", "INTEGER", "The year in which the future is learnt."),
