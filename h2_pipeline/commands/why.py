@@ -37,15 +37,17 @@ def explain(
     if len(lines := why.lines(result)):
         units, figures = result.units, {}
         for case, title, verdict in (
-            ("without", "without it", "need"),
-            ("a_year_later", "a year later", "timing"),
+            ("without", "without it", "need proven"),
+            ("a_year_later", "a year later", "timing proven"),
         ):
             figures[f"{title} {units.millions_heading}"] = cells(
                 lines[f"cost_{case}_usd"], units.millions_cell
             )
-            figures[verdict] = cells(
-                lines[f"{case}_proven"], lambda proven: "proven" if proven else "unproven"
-            )
+            at_least = cells(lines[f"{case}_at_least_usd"], units.millions_cell)
+            figures[verdict] = [
+                "unproven" if cell and not proven else cell
+                for cell, proven in zip(at_least, lines[f"{case}_proven"].fillna(False), strict=True)
+            ]
         labels = {
             "from": lines["origin"],
             "to": lines["destination"],
@@ -75,13 +77,18 @@ def frontier(
     answered, result = _ask(scenario, "trace_frontier", config, scheduler, workers)
     rows, units = why.points(result), result.units
     per_tonne = f"{units.price_heading.partition('/')[0]}/t"
+
+    def per_tonne_cells(*columns: str) -> list[str]:
+        costs, margins = (cells(rows[column] * units.per_usd) for column in columns)
+        return [cost and f"{cost} +-{margin}" for cost, margin in zip(costs, margins, strict=True)]
+
     figures = {
         f"LCOH {units.price_heading}": cells(rows["lcoh_usd_per_kg"], units.price_cell),
         "gap": cells(rows["gap"], wording.gap),
         f"CO2 {units.base_mass}/{units.base_mass}": cells(rows["co2_kg_per_kg"], wording.figure),
         "CO2 t": cells(rows["co2_kg"] / 1000),
-        f"avoided {per_tonne}": cells(rows["usd_per_tonne_avoided"] * units.per_usd),
-        f"last step {per_tonne}": cells(rows["step_usd_per_tonne"] * units.per_usd),
+        f"avoided {per_tonne}": per_tonne_cells("usd_per_tonne_avoided", "avoided_margin_usd_per_tonne"),
+        f"last step {per_tonne}": per_tonne_cells("step_usd_per_tonne", "step_margin_usd_per_tonne"),
         "pipes": cells(rows["new_pipelines"]),
     }
     show_columns({"point": list(rows["point"]), "status": list(rows["status"])}, figures, 0)

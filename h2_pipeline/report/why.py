@@ -55,14 +55,14 @@ def sentences(result: Result) -> list[str]:
 def _on_need(valued: pd.DataFrame, units: Units) -> Iterator[str]:
     needed, unproven = _proven_and_not(valued, "without")
     if needed:
-        most, least = needed[0], needed[-1]
-        matters = f"Of the {len(valued)} new lines, {most.name} matters most: without it"
+        most, least = needed[0], min(needed, key=lambda line: line.without_at_least_usd)
+        matters = f"Of the {len(valued)} new lines, {most.name} is found to matter most: without it"
         yield (
             f"{matters if len(valued) > 1 else f'Without {most.name}'} the plan costs "
-            f"{units.money(most.cost_without_usd)} more{_unmet(most.without_unmet_kg, units)}."
+            f"{_more(most, 'without', units)}."
         )
         if len(needed) > 1:
-            saving = units.money(least.cost_without_usd)
+            saving = units.money(least.without_at_least_usd)
             yield f"The least that a line is proven to save is {saving}, by {least.name}."
     if unproven:
         yield (
@@ -80,8 +80,7 @@ def _on_timing(valued: pd.DataFrame, units: Units) -> Iterator[str]:
         starting = f"The dearest delay found is that of {most.name}: starting it"
         yield (
             f"{starting if len(valued) > 1 else f'Starting {most.name}'} in {most.start_year + 1} instead of "
-            f"{most.start_year} costs {units.money(most.cost_a_year_later_usd)} more"
-            f"{_unmet(most.a_year_later_unmet_kg, units)}."
+            f"{most.start_year} costs {_more(most, 'a_year_later', units)}."
         )
     if unproven:
         yield (
@@ -103,8 +102,16 @@ def _any_one(names: list[str]) -> str:
     return "it" if len(names) == 1 else "any one of them"
 
 
-def _unmet(kg: float, units: Units) -> str:
-    return f", with the penalty on {units.mass(kg)} more demand unmet" if kg >= 1 else ""
+def _more(line: Any, case: str, units: Units) -> str:
+    found, proven = (
+        units.money(getattr(line, name)) for name in (f"cost_{case}_usd", f"{case}_at_least_usd")
+    )
+    unmet_kg = getattr(line, f"{case}_unmet_kg")
+    return (
+        f"{found} more"
+        + f" ({proven} of that is proven)" * (proven != found)
+        + f", with the penalty on {units.mass(unmet_kg)} more demand unmet" * (unmet_kg >= 1)
+    )
 
 
 def _on_limits(reached: pd.DataFrame) -> Iterator[str]:
@@ -150,8 +157,11 @@ def frontier_sentences(result: Result) -> Iterator[str]:
 
 
 def _per_tonne(point: Any, units: Units) -> str:
-    usd = point.usd_per_tonne_avoided
-    return f": {units.money(usd)} for each tonne avoided" if pd.notna(usd) else ""
+    usd, margin = point.usd_per_tonne_avoided, point.avoided_margin_usd_per_tonne
+    if pd.isna(usd):
+        return ""
+    open_by = f", give or take {units.money(margin)} for the gaps" * (margin * units.per_usd >= 0.5)
+    return f": {units.money(usd)} for each tonne avoided{open_by}"
 
 
 def frontier_chart(result: Result) -> Chart:

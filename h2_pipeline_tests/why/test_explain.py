@@ -25,6 +25,9 @@ def test_a_line_is_worth_the_trucking_that_it_saves_and_is_never_solved_twice(tm
     assert (a.destination, a.start_year, b.destination, b.start_year) == ("A", 2030, "B", 2031)
     assert (a.cost_without_usd, a.cost_a_year_later_usd) == approx((5 * 1800 - LINE, 5000 - 0.2 * LINE))
     assert (a.without_proven, a.a_year_later_proven) == (True, True)
+    assert (a.without_at_least_usd, a.a_year_later_at_least_usd) == approx(
+        (5 * 1800 - LINE, 5000 - 0.2 * LINE), rel=1e-4
+    )
     assert b.cost_without_usd == approx(0.8 * (4500 - 2 * LINE))
     assert b.a_year_later_remark == "it would open after 2031"
     assert answered.solved_now == run_explain(*asked).solved_now == 3  # the batch counts on

@@ -1,5 +1,7 @@
 """`frontier`, against arithmetic."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
@@ -23,6 +25,17 @@ def test_the_cost_of_a_tonne_is_the_price_at_which_the_clean_truck_would_pay(tmp
     assert rows["usd_per_tonne_avoided"].tolist() == approx([NONE, 2000, 2000], **CLOSE)
     assert rows["unmet_kg"].tolist() == [0, 0, 0]
     assert rows["least_co2_kg"][0] == approx(1000)
+
+
+def test_a_plans_gap_leaves_the_cost_of_a_tonne_open(tmp_path):
+    batch, planned, source = solved(tmp_path, NO_LINES | DIRTY | CLEAN, {"A": (0, 1, 1000)})
+    rows = run_frontier(batch, planned, replace(source, lower_bound_usd_per_kg=0.97), 3).rows
+    halfway_t, all_t = 1.5e-3 * 800 / 1800, 1.5e-3  # avoided for each discounted kg
+    close = {"abs": 0.01, "nan_ok": True}
+    assert rows["avoided_margin_usd_per_tonne"].tolist() == approx(
+        [NONE, 0.03 / halfway_t, 0.03 / all_t], **close
+    )
+    assert rows["step_margin_usd_per_tonne"].tolist() == approx([NONE, 0.03 / halfway_t, 0], **close)
 
 
 def test_a_shortage_stays_where_it_was_and_budgets_that_give_one_plan_give_one_point(tmp_path):

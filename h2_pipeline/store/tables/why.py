@@ -23,6 +23,7 @@ def _optional(name: str, kind: str, description: str) -> Column:
 def _of_variant(case: str, then: str) -> tuple[Column, ...]:
     return (
         _optional(f"{case}_proven", "BOOLEAN", f"False if the cost {then} lies within the gap: unproven."),
+        _optional(f"{case}_at_least_usd", "DOUBLE", f"The cost {then}, at that solve's lower bound, $."),
         _optional(f"{case}_unmet_kg", "DOUBLE", f"Demand unmet {then}, above the plan's, kg."),
         _optional(f"{case}_remark", "VARCHAR", f"Why there is no cost {then}; empty if there is one."),
         _optional(f"{case}_solve_id", "VARCHAR", f"The solve {then}. Its plan is in `history`."),
@@ -81,6 +82,12 @@ FRONTIER = Table(
             "scenario's own charge on CO2 is left out of the cost.",
         ),
         _optional("step_usd_per_tonne", "DOUBLE", "The same against the point before, $/t."),
+        _optional(
+            "avoided_margin_usd_per_tonne",
+            "DOUBLE",
+            "How far the gaps of the two plans leave `usd_per_tonne_avoided` open, either way, $/t.",
+        ),
+        _optional("step_margin_usd_per_tonne", "DOUBLE", "The same for `step_usd_per_tonne`, $/t."),
         *(_FIGURES[name] for name in ("co2_kg", "unmet_kg", "new_pipelines", "gap")),
         Column("status", "VARCHAR", "`optimal`, `time_limit`, or `failed`: then `error` says why."),
         _optional("error", "VARCHAR", "Why there is no result; empty if there is one."),

@@ -24,6 +24,7 @@ class _Levelized(NamedTuple):
 
     usd: float  # without the charge on CO2
     co2_kg: float
+    gap_usd: float  # what a better plan might save
 
 
 def frontier(
@@ -126,10 +127,10 @@ def _rows(warehouse: Warehouse, points: list[tuple[Record, float | None]]) -> li
         {name: getattr(record, name) for name in figures}
         | {
             "co2_kg_per_kg": record.co2_kg / record.delivered_kg,
-            "usd_per_tonne_avoided": _usd_per_tonne(levelized[0], own),
-            "step_usd_per_tonne": _usd_per_tonne(before, own),
             "co2_budget_kg": budget_kg,
         }
+        | _per_tonne(levelized[0], own, "usd_per_tonne_avoided", "avoided_margin_usd_per_tonne")
+        | _per_tonne(before, own, "step_usd_per_tonne", "step_margin_usd_per_tonne")
         for (record, budget_kg), before, own in zip(
             points, [levelized[0], *levelized], levelized, strict=False
         )
@@ -145,11 +146,18 @@ def _levelized(warehouse: Warehouse, record: Record) -> _Levelized:
         for rows in (plan.flows, plan.production)
     )
     return _Levelized(
-        (record.total_cost_usd - charge_usd) / record.levelized_kg, co2_kg / record.levelized_kg
+        usd=(record.total_cost_usd - charge_usd) / record.levelized_kg,
+        co2_kg=co2_kg / record.levelized_kg,
+        gap_usd=max(record.lcoh_usd_per_kg - record.lower_bound_usd_per_kg, 0),
     )
 
 
-def _usd_per_tonne(dirtier: _Levelized, cleaner: _Levelized) -> float | None:
-    """The constant price of CO2 at which the two plans would cost the same."""
-    avoided_kg = dirtier.co2_kg - cleaner.co2_kg
-    return 1000 * (cleaner.usd - dirtier.usd) / avoided_kg if avoided_kg > 0 else None
+def _per_tonne(dirtier: _Levelized, cleaner: _Levelized, price: str, margin: str) -> dict[str, float]:
+    """The constant price of CO2 at which the two plans would cost the same, and its margin for their gaps."""
+    avoided_t = (dirtier.co2_kg - cleaner.co2_kg) / 1000
+    if avoided_t <= 0:
+        return {price: np.nan, margin: np.nan}
+    return {
+        price: (cleaner.usd - dirtier.usd) / avoided_t,
+        margin: max(cleaner.gap_usd, dirtier.gap_usd) / avoided_t,
+    }

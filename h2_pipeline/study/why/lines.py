@@ -86,6 +86,7 @@ def _compared(source: Record, case: str, outcome: Outcome) -> dict[str, Any]:
     return {
         f"cost_{case}_usd": outcome.total_cost_usd - price * outcome.levelized_kg,
         f"{case}_proven": outcome.lower_bound_usd_per_kg > price + _ROUNDING * abs(price),
+        f"{case}_at_least_usd": (outcome.lower_bound_usd_per_kg - price) * outcome.levelized_kg,
         f"{case}_unmet_kg": round(outcome.unmet_kg - source.unmet_kg, 3) + 0.0,
         f"{case}_solve_id": outcome.solve_id,
     }
