@@ -88,9 +88,10 @@ class ProjectIOManager(dg.IOManager):
 
 
 def project_io_manager(project: Project, materialize: Materialize) -> dg.IOManagerDefinition:
+    @dg.io_manager(description=ProjectIOManager.__doc__)  # type: ignore[arg-type]  # it takes generators too
     def for_a_run(context: dg.InitResourceContext) -> Iterator[ProjectIOManager]:
         assert context.instance and context.run
         with kept_connections():  # a run that the UI starts has no command around it
             yield ProjectIOManager(project, context.instance, context.run, materialize)
 
-    return dg.IOManagerDefinition(for_a_run, description=ProjectIOManager.__doc__)
+    return for_a_run

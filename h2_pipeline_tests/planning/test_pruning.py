@@ -56,7 +56,10 @@ def test_bounds_hold_where_plants_compete_for_counties(seed):
 def test_other_counties_and_prices_agree_with_the_plain_transcription(seed):
     last_years = {"first_year": 2048 if seed % 5 == 4 else 2046}  # every fifth has hubs, and is much harder
     problem = variation(seed, last_years)
-    plan, plain = solve_problem(problem), solve_plainly(variation(seed, last_years | {"solver.name": "highs"}))
+    plan, plain = (
+        solve_problem(problem),
+        solve_plainly(variation(seed, last_years | {"solver.name": "highs"})),
+    )
     assert plan.status == "optimal"
     assert plan.lower_bound_usd_per_kg <= plain.lcoh_usd_per_kg * (1 + 1e-6)
     assert plain.lower_bound_usd_per_kg <= plan.lcoh_usd_per_kg * (1 + 1e-6)
