@@ -66,7 +66,7 @@ def solve(
     """The audited `Plan` of least cost per kg, with its tables as DataFrames. Nothing is written.
 
     A scenario with `futures` gives a `HedgedPlan`.
-    `constraints(model)` returns further cvxpy constraints, built from `model.total`. It may be called twice.
+    `constraints(model)` returns further cvxpy constraints, built from `model.total`. It is called repeatedly.
     """
     prepared = scenario if isinstance(scenario, Prepared) else load_scenario(scenario)
     if prepared.futures and constraints is None:

@@ -103,6 +103,16 @@ def _subsidies(settings: Settings, network: Network) -> Found:
         if cost := first_below(running_usd_per_kg(facility, years), -loss):
             cause = f"{cost}, so losing hydrogen would pay; raise penalties.loss_usd_per_kg to offset it"
             yield f"{key}.usd_per_kg", cause
+    made = [running_usd_per_kg(plant, years) for plant in settings.plants.values()]
+    for name, terminal in settings.terminals.items() if made else ():
+        loaded = running_usd_per_kg(terminal, years) + by_year(
+            settings.trucks[name].conditioning_usd_per_kg, years
+        )
+        if cost := first_below(
+            np.where(loaded < 0, np.maximum(np.min(made, axis=0), -loss) + loaded, 0), -loss
+        ):
+            cause = "with the cheapest plant's, so losing hydrogen would pay; raise penalties.loss_usd_per_kg"
+            yield f"trucks.{name}.terminal.usd_per_kg", f"{cost} {cause}"
     users = network.demand_kg.index
     if network.truck_routes["origin"].isin(users).any() or network.capacity_kg.index.isin(users).any():
         for name, terminal in settings.terminals.items():

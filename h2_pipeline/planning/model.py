@@ -28,6 +28,7 @@ from h2_pipeline.planning.variables import (
 )
 
 Part = TypeVar("Part", bound=Component)
+_LARGEST_UNIT = 10  # times a year's demand; only loose bounds, such as a pipe's capacity, lie above it
 
 
 def components_of(problem: Problem, *further: type[Component]) -> list[type[Component]]:
@@ -117,7 +118,9 @@ class Model:
     @cached_property
     def program(self) -> Program:
         """As cvxpy compiles it. A large model is never compiled unless a solver is to see all of it."""
-        return compile_program(self.cost_usd, self.constraints.values(), denominator=self.counted_kg)
+        program = compile_program(self.cost_usd, self.constraints.values(), denominator=self.counted_kg)
+        demand_kg = self.sets.sites.demand_kg.sum(axis=0).max()
+        return replace(program, largest_unit=_LARGEST_UNIT * demand_kg)
 
     def step(self, ratio: float, program: Program | None = None) -> Program:
         """Dinkelbach's step: cost + `ratio` x (the most that could be counted - what is counted)."""

@@ -27,6 +27,7 @@ class Program:
     denominator: np.ndarray  # of the ratio, by column
     denominator_constant: float
     first_column: Mapping[int, int]  # by the id of a cvxpy variable
+    largest_unit: float = np.inf  # for scaling: a bound above this says nothing of a column's size
 
     def objective(self, values: np.ndarray) -> float:
         return float(self.cost @ values + self.constant)

@@ -31,6 +31,10 @@ def matching_total(model: "Model", name: str, where: Mapping[str, Any]) -> cp.Ex
                 key in ("open_year", "last_year") and isinstance(value, Real)
             ):  # may lie past the horizon
                 _check(key, value, _known(model, key, quantities))
+    if name == "pipelines_started" and {"origin", "destination"} <= wanted.keys():
+        ends = {end: wanted[end] for end in ("origin", "destination")}
+        if not _matches(parts[0], ends).any():  # a route is listed one way round, and may be named the other
+            wanted["origin"], wanted["destination"] = ends["destination"], ends["origin"]
     return total(part * _matches(part, wanted) for part in parts)
 
 

@@ -147,6 +147,11 @@ REFUSED = [
     (plant(electricity_usd_per_kwh=65), "plants.smr.electricity_usd_per_kwh", "write 0.065"),
     (plant(usd_per_kg={2030: 0, 2032: -5}), "plants.smr.usd_per_kg", "in 2031 the running cost is -2.5"),
     (terminal(usd_per_kg=-2.4), f"{TERMINAL}.usd_per_kg", "losing hydrogen would pay"),
+    (
+        plant(["Port"], usd_per_kg=-2.2) | terminal(usd_per_kg=-2),
+        f"{TERMINAL}.usd_per_kg",
+        "cheapest plant's",
+    ),
     (plant() | terminal(usd_per_kg=-2), f"{TERMINAL}.usd_per_kg", "in a circle"),
     (plant() | {"printed_equations.denominator": True}, "printed_equations.denominator", "plants"),
     ({"supply": None}, "supply", "is missing"),

@@ -5,6 +5,7 @@ import pytest
 
 import h2_pipeline as h2
 from h2_pipeline.planning import NoPlanError, audit_plan, solve_problem
+from h2_pipeline.planning.accelerate import cuts
 from h2_pipeline.planning.solving import build_model
 from h2_pipeline_tests.planning.test_solving import BY_TRUCK_USD, PIPE_USD, YEAR, study
 from h2_pipeline_tests.problems import CASES, case_problem
@@ -36,6 +37,10 @@ RULES = {
     "a budget": (lambda m: [m.total("cost_usd", component="truck_capital", year=YEAR) <= 99_999], PIPE_USD),
     "no match": (lambda m: [m.total("shipped_kg", origin="Town") <= 0], BY_TRUCK_USD),
     "piecewise": (lambda m: [cp.abs(m.total("trucks_bought") - 6) <= 2], BY_TRUCK_USD + 100_000),
+    "a route named backwards": (
+        lambda m: [m.total("pipelines_started", origin="Town", destination="Plant") >= 1],
+        PIPE_USD,
+    ),
     "own variable": (either_no_truck_or_five, BY_TRUCK_USD + 2 * 100_000),
 }
 
@@ -69,12 +74,25 @@ def test_a_forced_shortage_leaves_the_rest_to_fewer_trucks():
         (lambda m: None, "rule 1 is None"),
         (lambda m: [cp.square(m.total("trucks_bought")) <= 4], "not linear"),
         (lambda m: [m.total("trucks_bought") <= float("nan")], "not a finite number"),
+        (lambda m: [m.total("trucks_bought") <= cp.Parameter()], "not a finite number"),
+        (lambda m: [m.total("trucks_bought") <= cp.Variable((2, 2), symmetric=True)], "symmetric"),
+        ([cp.Variable() <= 1], "give a function"),
     ],
 )
 def test_a_wrong_rule_is_refused(rule, words):
     with pytest.raises(NoPlanError, match=words) as raised:
         solve_problem(study(), rule=rule)
     assert raised.value.key == "constraints"
+
+
+def test_the_heuristics_give_way_to_a_rule_that_needs_a_line(monkeypatch):
+    """They start from a plan without lines, which such a rule forbids."""
+    monkeypatch.setattr(cuts, "_FEW_STARTS", 0)
+    plan = solve_problem(study(), rule=lambda m: [m.total("shipped_kg", mode="pipeline") >= 1e6])
+    assert plan.total_cost_usd == pytest.approx(PIPE_USD)
+    with pytest.raises(NoPlanError, match="cannot be met"):
+        too_slow = study({"pipeline.construction_years": 1, "last_year": YEAR + 1})
+        solve_problem(too_slow, rule=lambda m: [m.total("shipped_kg", mode="pipeline", year=YEAR) >= 1])
 
 
 def test_a_fault_of_the_scenario_is_not_blamed_on_the_rule():

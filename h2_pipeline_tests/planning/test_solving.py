@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from h2_pipeline.planning import NoPlanError, Start, audit_plan, solve_problem
+from h2_pipeline.planning.accelerate import cuts
 from h2_pipeline_tests.problems import case_problem
 
 KM = 300.0
@@ -37,6 +38,13 @@ ROUND_NUMBERS = {
 BY_TRUCK_USD = 450_000 + 3 * 100_000  # 1,000 trips need 3 trucks
 PIPE_USD = 3_000_000
 LINE = {"from": "Plant", "to": "Town"}
+LATE = {
+    "capacity_kg": 1e6,
+    "capex_usd": 2e6,
+    "maintenance_usd_per_year": 0,
+    "lifetime_years": 30,
+    "construction_years": 1,
+}
 
 
 def study(keys=None, *, supply_kg=2e6, demand_kg=1e6, other_kg=None):
@@ -131,12 +139,27 @@ def test_two_kg_need_a_whole_truck_beside_a_site_that_wants_a_hundred_million(so
         ({"trucks": {}, "pipeline.max_starts_per_year": 0}, {}, "pipeline.max_starts_per_year"),
         ({"trucks": {}, "pipeline.forbidden": [["Plant", "Town"]]}, {}, "pipeline.forbidden"),
         (buyer(limit_kg=1e6, price=100), {}, "offtake"),
+        ({"co2_cap_kg": 0, "pipeline.construction_years": 1}, {}, "co2_cap_kg"),
+        ({"plants.late": LATE | {"sites": ["Plant"]}}, {"supply_kg": 0}, "plants"),
     ],
 )
 def test_no_plan_names_its_cause(keys, amounts, blamed):
     with pytest.raises(NoPlanError) as raised:
         solve_problem(study(keys, **amounts))
     assert raised.value.key == blamed
+
+
+def test_a_late_terminal_is_not_called_a_want_of_trucks():
+    with pytest.raises(NoPlanError, match="no truck's terminal can be in service"):
+        solve_problem(study({f"{TRUCK}.terminal": LATE, "pipeline.construction_years": 1}))
+
+
+def test_a_plant_is_sited_where_no_line_can_be_built(monkeypatch):
+    """With no route, the heuristics have only units to move."""
+    monkeypatch.setattr(cuts, "_FEW_STARTS", 0)
+    plant = LATE | {"sites": ["Town"], "construction_years": 0, "usd_per_kg": 1}
+    keys = {"plants.local": plant, "network": "trunk", "trunk.corridors": []}
+    assert solved(study(keys, supply_kg=0)).total_cost_usd == pytest.approx(2e6 + 1e6)
 
 
 def test_required_lines_that_cannot_all_be_built_are_blamed():

@@ -25,6 +25,7 @@ from h2_pipeline.planning.components import (
 )
 from h2_pipeline.planning.components.rules import MonotoneRules, Rules
 from h2_pipeline.planning.solve.search import Search
+from h2_pipeline.planning.solve.warm_lp import ContradictionError
 
 _PATIENCE_S = 3.0  # how long a thread is waited for after Ctrl-C
 
@@ -84,6 +85,8 @@ def _side_by_side(search: Search, accelerators: list[Accelerator]) -> None:
     def run(accelerator: Accelerator) -> None:
         try:
             accelerator.run(search)
+        except ContradictionError:
+            pass  # there is no plan, and the solver will say why
         except Exception as failure:
             failures.append(failure)
             search.cancel()

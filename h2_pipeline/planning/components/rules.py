@@ -17,20 +17,25 @@ if TYPE_CHECKING:
 Rule = Callable[["Model"], Iterable[cp.Constraint] | cp.Constraint]
 # No bound assumes that less of these is better.
 _NEVER_CUT_BACK = "shortage_kg", "sold_kg", "pipelines_so_far"
+_NOT_PLAIN = "complex", "symmetric", "diag", "PSD", "NSD"
 _MAY_RISE = "compressed_kg"  # when a flow is cut back
 
 
 class Rules(Component):
     def declare(self) -> None:
-        assert self.model.rule is not None
+        if not callable(self.model.rule):
+            raise NoPlanError(RULE_KEY, "give a function of the model: lambda model: [model.total(...) <= 1]")
         given = self.model.rule(self.model)
         self.rules = list(given) if isinstance(given, Iterable) else [given]
         for number, rule in enumerate(self.rules, 1):
             if not isinstance(rule, cp.constraints.Inequality | cp.constraints.Equality):
                 cause = f"rule {number} is {rule!r:.60}, not a cvxpy constraint made with <=, >= or =="
                 raise NoPlanError(RULE_KEY, cause)
-            if not all(np.isfinite(abs(one.value).sum()) for one in rule.constants()):
+            values = [one.value for one in (*rule.constants(), *rule.parameters())]
+            if not all(value is not None and np.isfinite(abs(value).sum()) for value in values):
                 raise NoPlanError(RULE_KEY, f"rule {number} holds a value that is not a finite number")
+            if any(one.attributes[kind] for one in rule.variables() for kind in _NOT_PLAIN):
+                raise NoPlanError(RULE_KEY, f"rule {number} has a variable that is {' or '.join(_NOT_PLAIN)}")
             if not (rule.is_dcp() and rule.expr.is_pwl()):
                 raise NoPlanError(RULE_KEY, f"rule {number} is not linear, nor convex and piecewise linear")
 

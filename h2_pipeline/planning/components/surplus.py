@@ -8,7 +8,7 @@ from h2_pipeline.planning.components.sites import Sites
 
 class Surplus(Component):
     def declare(self) -> None:
-        allowed = self.sites.is_demand & (not self.settings.plants)  # or a subsidy could pay for dumping
+        allowed = self.sites.is_demand & (not self.settings.facilities)  # or a subsidy could pay for dumping
         most_kg = np.where(allowed[:, None], self.model.made_kg().sum(axis=0), 0.0)
         self.left = self.decide("surplus_kg", most_kg).quantity()
         self.outflows = [AtSites(self.left, np.arange(len(self.sites)))]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from h2_pipeline.planning.components import Flows
+from h2_pipeline.planning.components import Flows, Terminals
 from h2_pipeline.planning.model import Model
 from h2_pipeline.planning.plan import NoPlanError
 
@@ -19,10 +19,22 @@ def _obstacle(model: Model) -> tuple[str, str]:
     if not wanted.any():
         return "demand", "demand is zero in every year"
     if not (wanted & made).any():
+        if settings.plants:
+            return "plants", "there is no supply, and no plant can be in service in a year that has demand"
         return "supply", "supply is zero in every year that has demand"
-    if settings.trucks and settings.network != "hubs":
-        return "co2_ceiling_kg_per_site", "every way to a demand site emits more than its CO2 ceiling"
+    by_truck = any(name not in settings.terminals for name in settings.trucks) or any(
+        part.most_kg[:, wanted & made].any() for part in model if isinstance(part, Terminals)
+    )
+    co2_limit = None
+    if settings.co2_ceiling_kg_per_site is not None:
+        co2_limit = "co2_ceiling_kg_per_site", "every way to a demand site emits more than its CO2 ceiling"
+    elif settings.co2_cap_kg is not None:
+        co2_limit = "co2_cap_kg", "every way to make and move hydrogen emits more than the CO2 cap"
+    if co2_limit and by_truck and settings.network != "hubs":
+        return co2_limit
     need = "only pipelines reach a hub" if settings.network == "hubs" else "there are no trucks"
+    if settings.trucks and not by_truck:
+        need = "no truck's terminal can be in service in time"
     if model.problem.fixed_starts is not None and not reaches_demand:
         return "pipeline", f"{need}, and the fixed pipelines lead to no demand"
     for key in ("max_starts_per_year", "max_under_construction"):
@@ -33,9 +45,8 @@ def _obstacle(model: Model) -> tuple[str, str]:
     if not reaches_demand:
         key = "pipeline.forbidden" if pipeline.forbidden else "network"
         return key, f"{need}, and no pipeline that may be built leads to demand"
-    if settings.co2_ceiling_kg_per_site is not None:
-        return "co2_ceiling_kg_per_site", "every way to a demand site emits more than its CO2 ceiling"
-    return "pipeline", f"{need}, and the build limits let no chain of pipelines reach demand in time"
+    too_slow = f"{need}, and the build limits let no chain of pipelines reach demand in time"
+    return co2_limit or ("pipeline", too_slow)
 
 
 def why_rules_conflict(model: Model) -> NoPlanError:

@@ -46,7 +46,7 @@ def scale(program: Program) -> Scaled | None:
     free, held = np.flatnonzero(is_free), np.where(is_free, 0.0, program.lower)
     lower, upper, integer = program.lower[free], program.upper[free], program.integer[free]
     largest = np.maximum(np.abs(lower), np.abs(upper))
-    unit = np.where(integer, 1.0, largest)
+    unit = np.where(integer, 1.0, np.where(np.isinf(largest), np.inf, largest.clip(max=program.largest_unit)))
     if (unbounded := np.isinf(unit)).any():  # as large as its rows' other terms let it be, were they at most
         terms = abs(program.matrix[:, free])
         size = (terms @ np.where(unbounded, 0, unit) + np.abs(program.limit)).clip(min=1)

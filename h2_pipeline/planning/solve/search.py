@@ -77,6 +77,11 @@ class Search:
         return 0.0 if self.incumbent is None else self.lcoh - AIM * self.solver.gap * abs(self.lcoh)
 
     @property
+    def proven_ratio(self) -> float:
+        """Where a relaxation's step should aim: at the bound so far, unless that is still far below zero."""
+        return max(self.lower_bound, min(2 * self.lcoh, 0.0))
+
+    @property
     def going_ratio(self) -> float:
         """For a heuristic. Until there is a plan, delivering is worth more than almost any cost."""
         if self.incumbent is not None:

@@ -14,11 +14,15 @@ from h2_pipeline.planning.solve.scaling import scale
 _SLICE_S = 1.0  # Python sees Ctrl-C only between calls of HiGHS
 
 
+class ContradictionError(Exception):
+    """A program's rows cannot hold within its bounds."""
+
+
 class WarmLp:
     def __init__(self, program: Program) -> None:
-        """The relaxation of `program`, whose rows must not contradict its bounds outright."""
-        scaled = scale(program.relaxed())
-        assert scaled is not None
+        """The relaxation of `program`."""
+        if (scaled := scale(program.relaxed())) is None:
+            raise ContradictionError
         self._cost, self._repriced_usd = program.cost, 0.0  # of the columns that are held
         self._scaled, self._highs = scaled, load_into_highs(scaled.program)
         self._highs.setOptionValue("presolve", "off")  # with it, a solve that is stopped keeps no basis

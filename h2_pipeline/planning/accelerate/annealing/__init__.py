@@ -28,6 +28,8 @@ def run(search: Search) -> None:
         return
     ratio, pool = search.going_ratio, list[tuple[Priced, int]]()  # with its reheatings that gained nothing
     annealer, runs, record, rising = Annealer(search, scheduler, random, ratio), 0, 0, False
+    if annealer.priced(least).usd == float("inf"):  # a rule needs assets; moves cannot find their way to them
+        return
     search.submit(annealer.plan(least))
     while not search.done and time.monotonic() < deadline and runs < _PATIENCE * (record + 1):
         if abs(search.going_ratio - ratio) > _REPRICE * (
@@ -54,7 +56,7 @@ def run(search: Search) -> None:
         if found.usd < best_usd:
             record, plan = runs, annealer.plan(found.schedule)
             search.submit(plan)
-        elif runs == record + _STOOD:
+        elif record and runs == record + _STOOD:
             retime(search, plan, search.after(_RETIMING))
     if record and runs < record + _STOOD:
         retime(search, plan, search.deadline)

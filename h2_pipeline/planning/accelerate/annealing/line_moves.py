@@ -45,7 +45,7 @@ class LineMoves:
             schedule.reached,
             [*schedule.sources],
         )
-        if not self._sources:
+        if not (self._sources and self._ends):
             return self._wish
         self._random.choice(self._all if self._built() else [self._extend, self._add])()
         if self._random.random() < _SECOND_MOVE and self._built():

@@ -51,6 +51,8 @@ class Annealer:
     def run(self, schedule: Schedule, heat: float, deadline: float) -> Priced:
         """It cools by its moves or by the clock, whichever runs out first."""
         began, best, random = time.monotonic(), self.priced(schedule), self._random
+        if best.usd == np.inf:  # it breaks a rule
+            return best
         now, by_stake = best, random.choice((0, 0.5, 1))
         for move in range(self._length):
             if self._search.done or (spent := (time.monotonic() - began) / max(deadline - began, 1e-9)) > 0.8:
@@ -103,7 +105,7 @@ class Annealer:
             if len(sample) < len(years):  # most moves are bad, and a few of their years show it
                 rises_usd = self._running_usd(schedule, sample) - now.running_usd[sample]
                 rise_usd = np.interp(years, sample, rises_usd).sum()
-                if rise_usd > allowed_usd + error * (stake_usd + abs(rise_usd)):
+                if not rise_usd < allowed_usd + error * (stake_usd + abs(rise_usd)):
                     return now
         running_usd = now.running_usd.copy()
         running_usd[years] = self._running_usd(schedule, years)

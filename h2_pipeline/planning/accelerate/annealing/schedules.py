@@ -242,4 +242,5 @@ def _build_slots(model: Model) -> tuple[list[list[list[tuple[int, int]]]], list[
             counts[1, opens - lead : opens - lead + max(lead, 1)] += 1
         return [(slot, count) for slot, count in enumerate(counts.ravel().tolist()) if count]
 
-    return [[taken(size, year) for year in range(never)] for size in range(len(lines.sizes))], room.tolist()
+    sizes = range(len(lines.sizes) if lines.routes else 0)
+    return [[taken(size, year) for year in range(never)] for size in sizes], room.tolist()

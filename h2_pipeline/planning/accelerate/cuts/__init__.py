@@ -51,7 +51,7 @@ def _raise_rents(search: Search, years: YearsAlone) -> float | None:
     cut, level = list(every), None
     while not search.done and steps < _MOST_STEPS:
         # A step's bound is exact at the ratio that it proves, so each sweep aims at the last one's.
-        ratio = search.lower_bound if np.isfinite(search.lower_bound) else 0.0
+        ratio = search.proven_ratio
         bound = years.sweep(ratio, search.deadline, cut=cut, cut_until=0 if steps else search.after(_SWEEP))
         if bound == -np.inf:
             return None
@@ -71,7 +71,7 @@ def _raise_rents(search: Search, years: YearsAlone) -> float | None:
 
 def _solve_groups(search: Search, years: YearsAlone, stride: int) -> bool:
     """Whole assets in groups of years that lie `stride` apart. Whether all were solved in their time."""
-    ratio, every, solved = search.lower_bound, range(len(years.years)), True
+    ratio, every, solved = search.proven_ratio, range(len(years.years)), True
     bound = years.sweep(ratio, search.deadline, cut=[]) if stride > 1 else -np.inf
     for first in range(stride) if np.isfinite(bound) else ():
         group = list(every[first::stride])
