@@ -87,6 +87,14 @@ def test_what_one_future_does_not_allow_is_started_in_none(in_dear, decomposed):
     assert plan.value_of_hedging_usd is None
 
 
+def test_the_value_of_hedging_is_proven_where_the_plans_are(decomposed):
+    """Without its futures the scenario builds the line, and with them it does not."""
+    plan, value_usd = h2.solve(two_prices()), 0.8 * BUILT_IF_DEAR_USD - 0.2 * UNBUILT_IF_CHEAP_USD
+    assert plan.value_of_hedging_usd == approx(value_usd, 1e-3)
+    assert plan.least_value_of_hedging_usd == approx(value_usd, abs=2e-3 * plan.scale_usd)
+    assert plan.least_value_of_hedging_usd <= plan.value_of_hedging_usd
+
+
 def test_a_future_known_from_the_start_leaves_no_regret():
     plan = h2.solve(two_prices({"hedge.known_in": 2030}))
     assert plan.objective_usd == approx(0, abs=1)
@@ -107,7 +115,8 @@ def test_a_future_gets_its_plan_of_least_regret_and_not_of_least_lcoh():
     """At an own LCOH of zero that is the plan of least cost, which in this case is not that of least LCOH."""
     problem = case_problem("ratio_not_cost")
     least_usd = solve_program(build_model(problem).step(0.0), "highs").bound
-    plan = recourse(replace(problem, fixed_starts=(), fixed_until=2000), 0.0, 60, None)
+    plan, proven_usd = recourse(replace(problem, fixed_starts=(), fixed_until=2000), 0.0, 60, None)
+    assert proven_usd == approx(least_usd, 1e-3)
     assert plan.total_cost_usd == approx(least_usd, 1e-4)
     assert (plan.status, plan.stop_reason) == ("time_limit", "least_regret")
     assert audit_plan(problem, plan) == []
