@@ -57,8 +57,8 @@ trunk:
     - [Tarrant, El Paso]
 
 solver:
-  gap: 0.03
-  time_limit_s: 60
+  gap: 0.035
+  time_limit_s: 120
 
 basis:
   supply.file: >-
