@@ -145,6 +145,18 @@ def test_a_record_of_format_1_gets_its_production_from_its_flows_and_differs_in_
     assert [item for item in (*found.inputs["item"], *found.results["item"]) if "version" not in item] == []
 
 
+def test_a_hedged_plan_of_format_2_opens(warehouse):
+    """A solve of the case `hedge_plants`. Never write the fixture anew to make this pass."""
+    shutil.copytree(FORMAT_1.with_name("format_2"), warehouse.folder / "solves")
+    assert [record.format_version for record in warehouse.records()] == [2, 2, 2]
+    assert publish(warehouse).notes == ()
+    assert query(warehouse, "SELECT objective_usd FROM hedges") == [(pytest.approx(45_888_539, 3e-3),)]
+    two_plants = "SELECT sum(capital_usd) FROM commitments WHERE kind = 'plant'"
+    assert query(warehouse, two_plants) == [(2 * 167_970_000,)]
+    early = "SELECT sum(count) FROM facilities WHERE start_year < 2033 GROUP BY scenario"
+    assert query(warehouse, early) == [(2,)] * 3
+
+
 def test_a_column_declared_after_a_solve_is_empty_in_it(one_solve, monkeypatch):
     added = Column("drivers", "INTEGER", "Drivers.", nullable=True)
     monkeypatch.setitem(TABLES, "fleet", replace(TABLES["fleet"], columns=(*TABLES["fleet"].columns, added)))
