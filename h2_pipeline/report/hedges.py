@@ -53,7 +53,7 @@ class HedgeResult:
         if pd.isna(figures.value_of_hedging_usd):
             hedging = f"The value of hedging is not known: {blind} do not fit every future."
         elif figures.value_of_hedging_usd == 0:
-            hedging = f"Hedging changes nothing: no better starts were found than {blind}."
+            hedging = f"No gain from hedging was found: no other starts that were tried beat {blind}."
         else:
             worth = money(figures.value_of_hedging_usd)
             hedging = f"Hedging is worth {worth}: the {counted} would be that much higher with {blind}."

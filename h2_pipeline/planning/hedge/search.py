@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from h2_pipeline.planning.accelerate import cuts
 from h2_pipeline.planning.accelerate.options import PLAIN_BRANCHING
 from h2_pipeline.planning.finance import discount_factors
 from h2_pipeline.planning.hedge.common import CommonStarts
@@ -27,6 +28,7 @@ SideBySide = Callable[[Iterable[Callable[[], Any]]], Iterable[Any]]  # calls eac
 
 _FEW_VARIABLES = 2_000  # with no more than these, the extensive form is proven sooner
 _ROUND = 0.2  # share of the time limit for solving every future once
+_OWN_FIRST = 2  # own plans whose starts are tried before a weak relaxation gets any time
 _FOR_BOUNDS = 0.25  # share of the gap that a relaxation may leave open
 _CONTRADICTION = 1e-5  # share of the scale by which a bound above the objective is wrong, not merely rounded
 
@@ -79,6 +81,9 @@ class HedgeSearch:
         """Dual decomposition (Carøe and Schultz, 1999), at the multipliers of the linear relaxation."""
         likeliest = np.argsort(-self.probability, kind="stable")
         own = [self.own_starts[future] for future in likeliest]
+        if any(cuts.NAME in (plan.accelerators or "") for plan in self.own):  # it buys slivers of assets
+            for starts in [one for one in dict.fromkeys(own) if one not in naive][:_OWN_FIRST]:
+                self.offer(starts)
         relaxation = partial(relax, self.futures, own, self.seconds_left / 2) if self.fits else type(None)
         relaxed, *answers = self.side_by_side([relaxation, *(self.recourse(naive[0]) if naive else ())])
         if naive:
