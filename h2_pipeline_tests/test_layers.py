@@ -6,7 +6,8 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "h2_pipeline"
 LAYERS = [
-    *("errors", "limits", "sources", "scenario", "forecast", "network", "planning", "allocation", "store"),
+    *("errors", "limits", "gaps"),
+    *("sources", "scenario", "forecast", "network", "planning", "allocation", "store"),
     *("report", "study", "api", "orchestration", "definitions", "commands", "cli", "__main__", "__init__"),
 ]
 

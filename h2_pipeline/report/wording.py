@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from h2_pipeline.gaps import rounded_up
+
 MINUS = "\N{MINUS SIGN}"
 NO_VALUE = "\N{EN DASH}"
 
@@ -27,8 +29,7 @@ def percent(share: float) -> str:
 
 
 def gap(share: float) -> str:
-    """A proven gap, rounded up so that it stays true."""
-    return f"{math.ceil(share * 1e4 - 1e-6) / 1e4 + 0.0:,.2%}" if math.isfinite(share) else NO_VALUE
+    return f"{rounded_up(share):,.2%}" if math.isfinite(share) else NO_VALUE
 
 
 def count(number: float, thing: str = "") -> str:

@@ -25,3 +25,11 @@ def test_case_gives_its_expected_lcoh(name, way):
     assert plan.lower_bound_usd_per_kg <= expected_range(name, gap=0)[1]
     assert plan.status == "optimal"
     assert audit_plan(problem, plan) == []
+
+
+@pytest.mark.parametrize("name", ["texas_near", "texas_far_high", "texas_hubs"])
+def test_the_last_progress_line_rounds_the_plans_gap_up(name):
+    lines = []
+    plan = solve_problem(case_problem(name), progress=lines.append)
+    shown = float(lines[-1].rpartition("gap ")[2].removesuffix("%")) / 100
+    assert plan.gap - 1e-9 <= shown < plan.gap + 1e-4

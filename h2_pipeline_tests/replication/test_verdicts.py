@@ -154,7 +154,7 @@ def test_a_plan_that_met_its_time_limit_is_never_firm():
     hurried = result(status="time_limit", gap=0.2)
     found = answer(CLAIM["S4_coverage_below_S1"], [hurried, with_lines("B", 10)])
     assert (found.verdict, found.firm) == ("reproduced", False)
-    assert "A stopped at its time limit with a gap of 20.0%" in found.firmness
+    assert "A stopped at its time limit with a gap of 20.00%" in found.firmness
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from h2_pipeline.gaps import rounded_up
 from h2_pipeline.planning.accelerate import cuts
 from h2_pipeline.planning.accelerate.options import PLAIN_BRANCHING
 from h2_pipeline.planning.finance import discount_factors
@@ -153,7 +154,8 @@ class HedgeSearch:
         """It stays true when `own_lcoh` falls, since every regret then rises."""
         self.bound_usd = max(self.bound_usd, bound_usd)
         if self.best:
-            self.progress(f"regret {self.best_usd / self.scale_usd:.2%} of the cost, gap {self.gap:.2%}")
+            regret = self.best_usd / self.scale_usd
+            self.progress(f"regret {regret:.2%} of the cost, gap {rounded_up(self.gap):.2%}")
 
     def discounted_kg(self, plans: Sequence[Plan], column: str) -> np.ndarray:
         by_year = (plan.balances.groupby("year")[column].sum() for plan in plans)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from h2_pipeline.gaps import rounded_up
 from h2_pipeline.planning.components import Sites
 from h2_pipeline.planning.model import Model
 from h2_pipeline.planning.plan import FalseBoundError, NoPlanError
@@ -181,7 +182,7 @@ class Search:
             shown = self.model.problem.settings.display
             price = self.lcoh * (shown.per_usd or 1) * (1000 if shown.mass == "t" else 1)
             sign = "$" if shown.currency == "USD" else f"{shown.currency} "
-            self.progress(f"{sign}{price:.4f}/{shown.mass}, gap {self.gap:.2%}")
+            self.progress(f"{sign}{price:.4f}/{shown.mass}, gap {rounded_up(self.gap):.2%}")
 
 
 _BUYERS_PAY_TOO_MUCH = (

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from h2_pipeline.gaps import rounded_up
 from h2_pipeline.study.replication.claims import Claim
 from h2_pipeline.study.replication.measures import Spread
 from h2_pipeline.study.replication.results import Result, UndefinedError
@@ -21,7 +22,7 @@ class Answer:
 
 def answer(claim: Claim, results: Sequence[Result]) -> Answer:
     unproven = " ".join(
-        f"{result.name} stopped at its time limit with a gap of {result.plan.gap:.1%}."
+        f"{result.name} stopped at its time limit with a gap of {rounded_up(result.plan.gap):.2%}."
         for result in results
         if result.plan.status != "optimal"
     )
