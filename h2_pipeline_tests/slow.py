@@ -11,20 +11,35 @@ _NAMES = {
 
 # Files that read, solve or publish many times over.
 _FILES = [
+    "audit/test_causes.py",
     "hedge/test_optima.py",
+    "pipeline/test_listing.py",
+    "pipeline/test_own_tables.py",
+    "pipeline/test_reruns.py",
     "pipeline/test_sensor.py",
+    "planning/test_annealing.py",
     "planning/test_awkward_numbers.py",
     "planning/test_benchmark.py",
     "planning/test_cases.py",
+    "planning/test_cut_sets.py",
+    "planning/test_held_starts.py",
+    "planning/test_limits.py",
+    "planning/test_pruning.py",
+    "planning/test_rules.py",
     "planning/test_shortcuts.py",
     "planning/test_trunk*.py",
     "properties/*.py",
+    "replication/test_outside_results.py",
     "replication/test_table.py",
+    "replication/test_variants.py",
+    "sources/test_planners_tables.py",
     "sources/test_real_files.py",
+    "sources/test_states.py",
     "store/test_analysts.py",
     "sweeps/test_freshness.py",
     "sweeps/test_stress.py",
     "sweeps/test_sweeping.py",
+    "why/*.py",
 ]
 
 
