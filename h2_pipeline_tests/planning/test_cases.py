@@ -13,7 +13,7 @@ SMALL = sorted(
 TEXAS = [f"texas_{name}" for name in ("near", "far_low", "far_high", "slow_build", "hubs", "statewide")]
 
 
-WAYS = [("scip", "auto"), ("highs", "plain")]
+WAYS = [("scip", "auto"), ("highs", "auto"), ("highs", "plain")]
 
 
 @pytest.mark.parametrize(("name", "way"), [*product(SMALL, WAYS), *product(TEXAS, WAYS[:1])], ids=str)

@@ -29,7 +29,7 @@ def assert_relaxes(model, ratio, boxes, forgone_share):
         assert bound_usd <= true_usd + 1e-6 * abs(true_usd) + 1e-6
 
 
-@pytest.mark.parametrize("seed", [seed for seed in seeds(27) if seed % 3 != 2])  # the third is a trunk
+@pytest.mark.parametrize("seed", [seed for seed in seeds(45) if seed % 3 != 2])  # the third is a trunk
 def test_any_box_gives_a_valid_bound(seed):
     random, drawn = np.random.default_rng(seed), random_study(seed)
     try:

@@ -33,7 +33,7 @@ def test_enumeration_finds_the_worked_example():
 
 
 @pytest.mark.parametrize("effort", EFFORTS)
-@pytest.mark.parametrize("seed", seeds(30, also=SLIVERS))
+@pytest.mark.parametrize("seed", seeds(48, also=SLIVERS))
 def test_the_true_optimum_lies_between_the_bound_and_the_plan(seed, effort):
     study, least = enumerated(seed)
     if least == -inf and effort == "hurried":

@@ -18,7 +18,7 @@ def solved(seed):
     return study, audited(study)
 
 
-@pytest.mark.parametrize("seed", seeds(18))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_both_solvers_prove_the_same_optimum_and_pass_the_audit(seed):
     study, plan = solved(seed)
     other = audited(study, name="highs" if study.keys["solver.name"] == "scip" else "scip")
@@ -32,7 +32,7 @@ def test_the_accelerators_end_where_the_plain_method_does(seed):
     assert_same_optimum(plan, audited(study, method="plain"), study)
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_the_bound_of_a_rough_solve_is_below_the_best_plan(seed):
     study, plan = solved(seed)
     rough = audited(study, gap=(0.001, 0.03, 0.3, 0.03, 0.3)[seed % 5])
@@ -88,7 +88,7 @@ def loosened(study):
             yield study.changed({key: value | {"limit_kg_per_year": doubled(value["limit_kg_per_year"])}})
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_loosening_a_limit_never_raises_the_optimum(seed):
     study, tight = solved(seed)
     for looser in Random(seed).sample(list(loosened(study)), 2) if tight else ():
@@ -122,7 +122,7 @@ def neighbours(problem, starts, random):
         yield (*others, moved._replace(start_year=moved.start_year + random.choice([-1, 1])))
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(18))
 def test_no_schedule_near_the_best_beats_the_bound(seed):
     """A fixed schedule bypasses whatever the search rules out, so this sees a pipeline wrongly dropped."""
     study, plan = solved(seed)
